@@ -1,0 +1,63 @@
+import type { Channel } from './channel.js';
+import type { SourceLocation } from './errors.js';
+import type { Terms } from './gates.js';
+
+/** An index into `Netlist.netNames`. */
+export type Net = number;
+
+/** Every netlist starts with these three nets, which no gate drives. */
+export const ZERO: Net = 0;
+export const ONE: Net = 1;
+/** 1 while the design is held in reset, whatever the polarity of its reset port. */
+export const RESET: Net = 2;
+
+/** Where a gate came from. */
+export interface Origin {
+  /** The instance's path from the top module, joined by dots: `stage[2].add.u8`. */
+  readonly name: string;
+  /** The cell's name as the source spells it. */
+  readonly cell: string;
+  readonly location: SourceLocation;
+}
+
+/** Sets when a term is met, clears when all its inputs are 0, and otherwise holds. */
+export interface ThresholdGate extends Origin {
+  readonly kind: 'threshold';
+  readonly inputs: readonly Net[];
+  readonly output: Net;
+  readonly terms: Terms;
+  readonly inverted: boolean;
+  /** The output, after any inversion, while `RESET` is 1. Without it the gate ignores reset. */
+  readonly resetTo?: 0 | 1;
+}
+
+/** Grants at most one of two requests at a time, until that request falls. */
+export interface Mutex extends Origin {
+  readonly kind: 'mutex';
+  readonly inputs: readonly [Net, Net];
+  readonly outputs: readonly [Net, Net];
+}
+
+export type Gate = ThresholdGate | Mutex;
+
+/** A port of the top module. */
+export interface Port {
+  readonly name: string;
+  readonly direction: 'input' | 'output';
+  /** The bounds of a vector as declared, left then right. */
+  readonly range?: readonly [number, number];
+  /** From left to right. An input bit that nothing uses, or an output bit that nothing drives, is `ZERO`. */
+  readonly bits: readonly Net[];
+}
+
+/** A flat design. Each net that is read has one driver: a gate, an input's rail or an output's acknowledge. */
+export interface Netlist {
+  readonly name: string;
+  readonly netNames: readonly string[];
+  readonly gates: readonly Gate[];
+  readonly channels: readonly Channel[];
+  /** The bit of a port that resets the design is `RESET` at either polarity. */
+  readonly ports: readonly Port[];
+  /** The net that resets the design, as the source names it. */
+  readonly reset?: { readonly name: string; readonly active: 'high' | 'low' };
+}
