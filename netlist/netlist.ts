@@ -38,7 +38,27 @@ export interface Mutex extends Origin {
   readonly outputs: readonly [Net, Net];
 }
 
-export type Gate = ThresholdGate | Mutex;
+/** A product of inputs: those in the mask `high` are 1 and those in `low` are 0. The first input is the lowest bit. */
+export interface Product {
+  readonly high: number;
+  readonly low: number;
+}
+
+/** Any other gate with one output: a Boolean gate, an MTNCL gate with its sleep pin, a latch. */
+export interface LogicGate extends Origin {
+  readonly kind: 'logic';
+  readonly inputs: readonly Net[];
+  readonly output: Net;
+  /** The output is 1 when one of these is met. */
+  readonly set: readonly Product[];
+  /** The output is 0 when one of these is met. */
+  readonly clear: readonly Product[];
+  /** Whether some inputs meet neither `set` nor `clear`, so that the output keeps its value. */
+  readonly holds: boolean;
+  readonly resetTo?: 0 | 1;
+}
+
+export type Gate = ThresholdGate | LogicGate | Mutex;
 
 /** A port of the top module. */
 export interface Port {

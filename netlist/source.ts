@@ -54,3 +54,13 @@ function looksBinary(text: string): boolean {
   const controls = sample.filter((character) => character < ' ' && !/\s/.test(character));
   return text.includes('\0') || controls.length > sample.length / 20;
 }
+
+/** A file's name without its folders. */
+export function fileName(path: string): string {
+  return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
+}
+
+/** A file's name without its folders and its extension. */
+export function baseName(path: string): string {
+  return fileName(path).replace(/\.[^.]*$/, '');
+}
