@@ -1,0 +1,175 @@
+/** Elaborates what stands in a module: generate blocks first, so that anything may name what they declare. */
+import { isRecoverable } from '../limits.js';
+import { ONE, type Origin, ZERO } from '../netlist.js';
+import { isDeclaration, rootName } from '../syntax/build.js';
+import type { Block, Branch, Expression, Item, Iteration, Primitive, Process, Statement } from '../syntax/tree.js';
+import { UnsupportedError } from './context.js';
+import { toBits } from './convert.js';
+import { evaluate, evaluateCondition } from './evaluate.js';
+import { declareVariable, Execution, iterate } from './execute.js';
+import { localName } from './flatten.js';
+import { instantiate } from './instance.js';
+import { type Bit, UNKNOWN } from './logic.js';
+import { declaredType, objectValue } from './names.js';
+import { ProcessState } from './process-state.js';
+import type { ObjectBinding, Scope } from './scope.js';
+import type { SetAside, TemplateBuilder } from './template.js';
+import { resolveType } from './types.js';
+
+/** A signal that the circuit never uses still gets nets, for an interface file to name, unless it is a memory. */
+const MAX_UNUSED_BITS = 4096;
+
+interface Region {
+  readonly items: readonly Item[];
+  readonly scope: Scope;
+}
+
+/** The scope has the items' declarations already. */
+export function elaborateBody(items: readonly Item[], scope: Scope): void {
+  const { builder, context } = scope;
+  if (!builder) return;
+  const regions: Region[] = [];
+  generate({ items, scope }, regions);
+  for (const region of regions) {
+    for (const item of region.items) {
+      context.at = item.at;
+      if (item.kind === 'instance') instantiate(item, region.scope, builder);
+      else if (item.kind === 'primitive') addPrimitive(item, region.scope, builder);
+      else if (item.kind === 'process') addProcess(item, region.scope, builder);
+      else if (item.kind === 'unsupported') context.unsupported(item.what);
+      else if (item.kind === 'skipped') setAside(item, item.names, region.scope, false);
+    }
+  }
+  for (const binding of scope.objects()) if (!binding.value) allocateUnused(binding);
+}
+
+function allocateUnused(binding: ObjectBinding): void {
+  try {
+    if (binding.declaration.kind === 'signal' && declaredType(binding).size <= MAX_UNUSED_BITS) objectValue(binding);
+  } catch (error) {
+    if (!isRecoverable(error) && !(error instanceof Error && error.message.includes('bits in one'))) throw error;
+  }
+}
+
+function generate(region: Region, regions: Region[]): void {
+  const { items, scope } = region;
+  regions.push(region);
+  for (const item of items) {
+    scope.context.at = item.at;
+    if (item.kind === 'generate-if') generateIf(item.branches, scope, regions);
+    if (item.kind === 'generate-for') generateFor(item.iteration, item.body, scope, regions);
+  }
+}
+
+function enter({ items }: Block, scope: Scope, regions: Region[]): void {
+  scope.context.countBlock();
+  scope.context.spend(4 + 4 * items.length);
+  for (const item of items) if (isDeclaration(item)) scope.declare(item);
+  generate({ items, scope }, regions);
+}
+
+function generateIf(branches: readonly Branch<Block>[], scope: Scope, regions: Region[]): void {
+  const taken = branches.find(({ condition }) => {
+    const holds = condition ? evaluateCondition(condition, scope) : ONE;
+    if (holds !== ONE && holds !== ZERO) scope.context.fail('this condition depends on a signal or an undeclared name');
+    return holds === ONE;
+  });
+  if (!taken) return;
+  const { label = 'block' } = taken.body;
+  const inner = scope.child(`${scope.path}${label}.`);
+  if (!scope.own(label) && scope.language === 'verilog') scope.bind(label, { kind: 'block', scope: inner });
+  enter(taken.body, inner, regions);
+}
+
+function generateFor(iteration: Iteration, body: Block, scope: Scope, regions: Region[]): void {
+  const { label = 'block' } = body;
+  const scopes = new Map<number, Scope>();
+  if (!scope.own(label) && scope.language === 'verilog') scope.bind(label, { kind: 'blocks', scopes });
+  // The loop runs to its end first, so that one with no end is refused before it builds anything.
+  for (const index of [...iterate(iteration, scope)]) {
+    const inner = scope.child(`${scope.path}${label}[${index.slots[0]}].`);
+    if (iteration.kind !== 'while') inner.bindValue(iteration.variable, index);
+    scopes.set(index.slots[0], inner);
+    enter(body, inner, regions);
+  }
+}
+
+/** An array of primitives takes its width from its output, and gives a lone input to every gate. */
+function addPrimitive({ name, gate, inputs, outputs, at }: Primitive, scope: Scope, builder: TemplateBuilder): void {
+  const { context } = scope;
+  const { logic } = context;
+  const operands = inputs.map((input) => toBits(evaluate(input, scope), context, 1));
+  const operator = gate.startsWith('x') ? '^' : gate.endsWith('and') ? '&' : '|';
+  for (const output of outputs) {
+    const nets = toBits(evaluate(output, scope), context);
+    if (nets.some((net) => net < UNKNOWN)) context.fail(`the output of "${name}" must be a net. It comes first`);
+    if (operands.some((bits) => bits.length !== 1 && bits.length !== nets.length)) {
+      context.fail(`the pins of "${name}" differ in width`);
+    }
+    nets.forEach((net, index) => {
+      const bit = logic.reduce(
+        operator,
+        operands.map((bits) => bits[index] ?? bits[0]),
+      );
+      const origin = {
+        name: scope.path + name + (nets.length > 1 ? `[${nets.length - 1 - index}]` : ''),
+        cell: gate,
+        location: at,
+      };
+      if (net !== UNKNOWN) builder.drive(net, /^(n|xn)/.test(gate) ? logic.not(bit) : bit, origin);
+    });
+  }
+}
+
+function addProcess({ declarations, body, at }: Process, outer: Scope, builder: TemplateBuilder): void {
+  const { context } = outer;
+  const scope = outer.child();
+  const process = new ProcessState(context.logic);
+  scope.process = process;
+  try {
+    for (const local of declarations) {
+      // A variable of bits is a net, since it may hold a gate's state from one run of the process to the next.
+      const isNumber = local.kind === 'variable' && local.type && !resolveType(local.type, scope).isLogic;
+      if (isNumber) declareVariable(local, scope);
+      else scope.declare(local);
+    }
+    new Execution().run(body, scope, ONE);
+  } catch (error) {
+    if (!(error instanceof UnsupportedError)) throw error;
+    setAside({ what: error.what, at: error.location ?? at }, targetsIn(body), outer, true);
+    return;
+  }
+  const originOf = (net: Bit): Origin => ({ name: localName(builder, net), cell: 'assignment', location: at });
+  for (const net of process.assignedNets) {
+    const bit = process.result(net);
+    if (bit >= 0) builder.drive(net, bit, { name: '', cell: '', location: at });
+    else builder.drive(net, bit, originOf(net));
+  }
+}
+
+function targetsIn(statements: readonly Statement[]): string[] {
+  const namesOf = (target: Expression): string[] => {
+    if (target.kind === 'concatenation') return target.parts.flatMap(namesOf);
+    return [rootName(target) ?? ''];
+  };
+  return statements.flatMap((statement) => {
+    if (statement.kind === 'assign') return namesOf(statement.target);
+    if (statement.kind === 'if') return statement.branches.flatMap(({ body }) => targetsIn(body));
+    return statement.kind === 'loop' ? targetsIn(statement.body) : [];
+  });
+}
+
+/** Remembers code that gives no gates, on each signal that it may drive. */
+function setAside({ what, at }: SetAside, names: readonly string[], scope: Scope, drivesWires: boolean): void {
+  const code = { what, at };
+  scope.builder?.setAside.push(code);
+  scope.context.spend(names.length);
+  for (const name of names) {
+    const binding = scope.lookUp(name);
+    if (binding?.kind !== 'object' || binding.declaration.direction === 'input') continue;
+    if (binding.declaration.isWire && !drivesWires) continue;
+    // An initial value says less about why a net has no driver than any other code does.
+    if (!binding.setAside || binding.setAside.what.includes('initial')) binding.setAside = code;
+    if (binding.signal) binding.signal.setAside = binding.setAside;
+  }
+}

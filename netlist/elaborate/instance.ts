@@ -1,0 +1,149 @@
+/** Finds what an instance is of, and with which parameters. */
+import { cellNamed } from '../cells/names.js';
+import { modelOf, type Pin } from '../cells/pins.js';
+import { nameOf, rootName } from '../syntax/build.js';
+import type { Association, ComponentDeclaration, Instance, Module, ObjectDeclaration } from '../syntax/tree.js';
+import { plural, quoteList } from '../wording.js';
+import { connect } from './connect.js';
+import { cellTemplate, templateOf } from './module.js';
+import type { Actual, Scope } from './scope.js';
+import type { Template, TemplateBuilder } from './template.js';
+import { BIT } from './value.js';
+
+interface Component {
+  readonly declaration: ComponentDeclaration;
+  readonly scope: Scope;
+}
+
+const DESCRIBE = 'describe it under "cells" in the interface file';
+
+export function instantiate(instance: Instance, scope: Scope, builder: TemplateBuilder): void {
+  const { context, language } = scope;
+  const found = instance.component === undefined ? undefined : scope.lookUp(instance.component);
+  const component = found?.kind === 'component' ? found : undefined;
+  const described = context.library.description(instance.module);
+  const module =
+    typeof described === 'string'
+      ? undefined
+      : (described ?? context.library.moduleNamed(instance.module, language, instance.architecture, context));
+  // A component's pins go to the entity's by name, whatever their order there.
+  const connections = component
+    ? nameByPosition(instance.connections, component.declaration.ports, scope)
+    : instance.connections;
+  const actualOf = (port: string, position: number): Actual | undefined => {
+    const named = connections.find(({ formal }) => formal?.kind === 'name' && sameName(formal.name, port));
+    const { actual } = named ?? (connections[position]?.formal ? undefined : connections[position]) ?? {};
+    return actual && { expression: actual, scope };
+  };
+  const template = module
+    ? templateOf(
+        module,
+        { parameters: described ? new Map() : parametersOf(instance, module, component, scope), actualOf },
+        context,
+      )
+    : namedTemplate(instance, typeof described === 'string' ? described : instance.module, component, scope);
+  connect(instance, connections, template, scope, builder);
+}
+
+export function sameName(first: string, second: string): boolean {
+  return first === second || first.toLowerCase() === second.toLowerCase();
+}
+
+function nameByPosition(
+  given: readonly Association[],
+  formals: readonly ObjectDeclaration[],
+  scope: Scope,
+): Association[] {
+  if (given.filter(({ formal }) => !formal).length > formals.length) {
+    scope.context.fail(`this gives ${given.length} actuals to a component that takes ${formals.length}`);
+  }
+  return given.map(({ formal, actual }, position) => ({
+    formal: formal ?? nameOf(formals[position]?.name ?? ''),
+    actual,
+  }));
+}
+
+export function parametersIn(module: Module): ObjectDeclaration[] {
+  return module.items.filter((item): item is ObjectDeclaration => item.kind === 'parameter');
+}
+
+export function parameterNamed(declared: readonly ObjectDeclaration[], name: string): ObjectDeclaration | undefined {
+  return (
+    declared.find((parameter) => parameter.name === name) ??
+    declared.find((parameter) => sameName(parameter.name, name))
+  );
+}
+
+function parametersOf(
+  instance: Instance,
+  module: Module,
+  component: Component | undefined,
+  scope: Scope,
+): Map<string, Actual> {
+  const { context } = scope;
+  const parameters = new Map<string, Actual>();
+  const formals = component?.declaration.parameters ?? [];
+  if (module.table || instance.parameters.length + formals.length === 0) return parameters;
+  const declared = parametersIn(module);
+  const given = component ? nameByPosition(instance.parameters, formals, scope) : instance.parameters;
+  // A component's own defaults go before the entity's, and may use the generics before them.
+  const defaults = component?.scope.child();
+  for (const formal of formals) {
+    const actual = given.find((association) =>
+      sameName(rootName(association.formal ?? nameOf('')) ?? '', formal.name),
+    )?.actual;
+    if (defaults) defaults.declareObject(formal).override = actual && { expression: actual, scope };
+    const name = parameterNamed(declared, formal.name)?.name;
+    if (name && formal.initial && defaults) parameters.set(name, { expression: formal.initial, scope: defaults });
+  }
+  given.forEach(({ formal, actual }, position) => {
+    const name = formal?.kind === 'name' ? formal.name : undefined;
+    const parameter = formal ? parameterNamed(declared, name ?? '') : declared[position];
+    if (parameter && actual) parameters.set(parameter.name, { expression: actual, scope });
+    if (parameter) return;
+    const message = `"${module.name}" has no parameter ${formal ? `"${name ?? rootName(formal)}"` : `number ${position + 1}`}`;
+    if (formal) context.fail(message);
+    context.notify('warning', `${message}, so this is taken for a delay and ignored`);
+  });
+  return parameters;
+}
+
+/** The template of a cell that has no definition, for the pins that this instance shows it to have. */
+function namedTemplate(instance: Instance, name: string, component: Component | undefined, scope: Scope): Template {
+  const { context, language } = scope;
+  const pins: readonly Pin[] =
+    component?.declaration.ports ?? instance.connections.map(({ formal }) => ({ name: formal && rootName(formal) }));
+  let key = `${language} ${instance.module}`;
+  for (const pin of pins) key += ` ${pin.name}${pin.direction ?? ''}`;
+  const known = context.templates.get(key);
+  if (known) return known;
+  const cell = cellNamed(name);
+  if (!cell) {
+    return context.fail(
+      `cell "${name}" is defined nowhere, and its name is not a known gate's. Add the file that defines it, or ${DESCRIBE}`,
+    );
+  }
+  const isGuess = pins.every((pin) => pin.name === undefined);
+  context.guessedPinOrder ||= isGuess;
+  const outputLast = language === 'vhdl' || (cell.kind === 'gate' && cell.outputLast);
+  const model = modelOf(cell, pins, outputLast !== context.reversesPins);
+  if (!model) {
+    const given = isGuess
+      ? plural(pins.length, 'pin')
+      : `the pins ${quoteList(
+          pins.map((pin) => pin.name ?? ''),
+          12,
+        )}`;
+    return context.fail(
+      `a gate named "${name}" does not have ${given}. Correct the instance, add the cell's definition, or ${DESCRIBE}`,
+    );
+  }
+  const ports = pins.map((pin, place) => ({
+    name: pin.name ?? `pin${place + 1}`,
+    direction: model.outputs.includes(place) ? ('output' as const) : ('input' as const),
+    type: BIT,
+  }));
+  const template = cellTemplate({ name: instance.module, language, at: instance.at, ports }, model, context);
+  context.templates.set(key, template);
+  return template;
+}

@@ -1,0 +1,140 @@
+import { type Behaviour, MAX_INPUTS, tabulate } from '../cells/behaviour.js';
+import { checkLimit } from '../limits.js';
+import { ONE, ZERO } from '../netlist.js';
+
+/** A constant, a net of the module being elaborated or, if negative, an operation on other bits. */
+export type Bit = number;
+
+/** An `x` or a `z`: a net that nothing ever drives. */
+export const UNKNOWN: Bit = 2;
+export const FIRST_NET: Bit = 3;
+
+export type Operator = '&' | '|' | '^';
+
+export interface Operation {
+  readonly operator: Operator;
+  readonly left: Bit;
+  readonly right: Bit;
+  /** The nets that it is made of, unless they are too many for one gate. */
+  readonly support?: readonly Bit[];
+}
+
+/** Boolean expressions, with constants folded and equal ones shared. NOT is XOR with 1. */
+export class Logic {
+  private readonly operations: Operation[] = [];
+  private readonly known = new Map<string, Bit>();
+
+  constructor(private readonly spend: (steps: number) => void) {}
+
+  operation(bit: Bit): Operation {
+    return this.operations[~bit];
+  }
+
+  not(bit: Bit): Bit {
+    return this.combine('^', bit, ONE);
+  }
+
+  and(left: Bit, right: Bit): Bit {
+    return this.combine('&', left, right);
+  }
+
+  or(left: Bit, right: Bit): Bit {
+    return this.combine('|', left, right);
+  }
+
+  /** An unknown side may be anything, so it is taken to be the other. */
+  choose(condition: Bit, yes: Bit, no: Bit): Bit {
+    if (condition === ONE || condition === ZERO) return condition === ONE ? yes : no;
+    if (yes === no || no === UNKNOWN) return yes;
+    return yes === UNKNOWN ? no : this.or(this.and(condition, yes), this.and(this.not(condition), no));
+  }
+
+  reduce(operator: Operator, bits: readonly Bit[]): Bit {
+    if (bits.length < 2) return bits[0] ?? (operator === '&' ? ONE : ZERO);
+    const half = bits.length >> 1;
+    return this.combine(operator, this.reduce(operator, bits.slice(0, half)), this.reduce(operator, bits.slice(half)));
+  }
+
+  combine(operator: Operator, first: Bit, second: Bit): Bit {
+    const [left, right] = second !== ZERO && (first === ZERO || first === ONE) ? [second, first] : [first, second];
+    if (right === ZERO) return operator === '&' ? ZERO : left;
+    if (right === ONE && operator !== '^') return operator === '&' ? left : ONE;
+    if (left === right) return operator === '^' && left !== UNKNOWN ? ZERO : left;
+    if (right === ONE) return this.inverseOf(left) ?? this.make('^', left, ONE);
+    if (this.inverseOf(left) === right || this.inverseOf(right) === left) return operator === '&' ? ZERO : ONE;
+    return this.make(operator, left, right);
+  }
+
+  /** The bit that this one is plainly the inverse of. */
+  private inverseOf(bit: Bit): Bit | undefined {
+    if (bit >= 0) return bit === ZERO ? ONE : undefined;
+    const { operator, left, right } = this.operation(bit);
+    return operator === '^' && right === ONE ? left : undefined;
+  }
+
+  private make(operator: Operator, left: Bit, right: Bit): Bit {
+    const key = `${left}${operator}${right}`;
+    let bit = this.known.get(key);
+    if (bit === undefined) {
+      const [first, second] = [this.support(left), this.support(right)];
+      const both = first && second && first.concat(second.filter((net) => !first.includes(net)));
+      bit = ~this.operations.length;
+      checkLimit('operations', this.operations.length);
+      this.operations.push({ operator, left, right, support: both && both.length <= MAX_INPUTS ? both : undefined });
+      this.known.set(key, bit);
+    }
+    return bit;
+  }
+
+  support(bit: Bit): readonly Bit[] | undefined {
+    if (bit < 0) return this.operation(bit).support;
+    return bit < UNKNOWN ? [] : [bit];
+  }
+
+  /** Works an expression out from its nets up, visiting each shared part once. */
+  private fold<T>(root: Bit, leaf: (bit: Bit) => T, apply: (operator: Operator, left: T, right: T) => T): T {
+    const results = new Map<Bit, T>();
+    const visit = (bit: Bit): T => {
+      let result = results.get(bit);
+      if (result === undefined) {
+        this.spend(1);
+        const operation = bit < 0 ? this.operation(bit) : undefined;
+        result = operation ? apply(operation.operator, visit(operation.left), visit(operation.right)) : leaf(bit);
+        results.set(bit, result);
+      }
+      return result;
+    };
+    return visit(root);
+  }
+
+  substitute(root: Bit, net: Bit, replacement: Bit): Bit {
+    return this.fold(root, (bit) => (bit === net ? replacement : bit), this.combine.bind(this));
+  }
+
+  /** The truth table of an expression over its support. */
+  tabulate(root: Bit, support: readonly Bit[]): Behaviour {
+    const rows = 1 << support.length;
+    this.spend(rows);
+    const every = (1n << BigInt(rows)) - 1n;
+    const column = (bit: Bit): bigint => {
+      if (bit < UNKNOWN) return bit === ONE ? every : 0n;
+      const run = 1n << BigInt(support.indexOf(bit));
+      return (every / ((1n << run) + 1n)) << run;
+    };
+    const digits = this.fold(root, column, applyToColumns).toString(2).padStart(rows, '0');
+    return tabulate(support.length, (vector) => digits[rows - 1 - vector]);
+  }
+
+  /** A constant in place of an expression that is small enough to be shown to be one. */
+  simplify(bit: Bit): Bit {
+    const support = bit < 0 ? this.support(bit) : undefined;
+    const table = support ? this.tabulate(bit, support) : '01';
+    if (!table.includes('0')) return ONE;
+    return table.includes('1') ? bit : ZERO;
+  }
+}
+
+function applyToColumns(operator: Operator, left: bigint, right: bigint): bigint {
+  if (operator === '^') return left ^ right;
+  return operator === '&' ? left & right : left | right;
+}

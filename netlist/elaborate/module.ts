@@ -1,0 +1,143 @@
+/** From a module and its parameters to a template. */
+import { MAX_INPUTS, MUTEX } from '../cells/behaviour.js';
+import type { CellModel } from '../cells/pins.js';
+import { tableBehaviour } from '../cells/table.js';
+import { isRecoverable } from '../limits.js';
+import { isDeclaration } from '../syntax/build.js';
+import type { Module, TableRow } from '../syntax/tree.js';
+import { UNIT_PACKAGE } from '../verilog/parse.js';
+import { causeOf } from '../wording.js';
+import { elaborateBody } from './body.js';
+import type { Context } from './context.js';
+import { evaluate } from './evaluate.js';
+import { declaredType, objectValue } from './names.js';
+import { compareWithName, modelByDefinition, modelByName, modelWith } from './recognise.js';
+import { type Actual, Scope } from './scope.js';
+import { type Template, TemplateBuilder } from './template.js';
+import { isOpen } from './value.js';
+
+/** What an instance tells the module that it is of. */
+export interface Request {
+  /** By the parameter's name as the module declares it. */
+  readonly parameters: ReadonlyMap<string, Actual>;
+  /** What is connected to a port, for one that takes its bounds from that. */
+  readonly actualOf: (port: string, position: number) => Actual | undefined;
+}
+
+export function templateOf(module: Module, request: Request, context: Context): Template {
+  const key = keyOf(module, request, context);
+  const known = key === undefined ? undefined : context.templates.get(key);
+  if (known) return known;
+  return context.descend('hierarchy', () => {
+    context.countBlock();
+    context.spend(16 + module.items.length);
+    const { scope, builder, hasOpenPorts } = declareModule(module, request, context);
+    const template = elaborate(module, scope, builder);
+    if (key !== undefined && !hasOpenPorts) context.templates.set(key, template);
+    return template;
+  });
+}
+
+/** There is no key if a parameter cannot be worked out before its type is, or at all: it may never be needed. */
+function keyOf(module: Module, { parameters }: Request, context: Context): string | undefined {
+  let key = `module ${context.library.idOf(module)}`;
+  try {
+    for (const [name, { expression, scope }] of parameters) {
+      if (expression.kind === 'aggregate') return undefined;
+      const { type, slots } = evaluate(expression, scope);
+      key += ` ${name}=${type.kind}${type.kind === 'array' ? `${type.left}:${type.right}` : ''}(${slots})`;
+    }
+    return key;
+  } catch (error) {
+    if (isRecoverable(error)) return undefined;
+    throw error;
+  }
+}
+
+function declareModule(module: Module, request: Request, context: Context) {
+  const builder = new TemplateBuilder(module.name, module.language, module.at, context);
+  const scope = new Scope(context, module.language);
+  scope.builder = builder;
+  if (module.language === 'verilog') scope.import(UNIT_PACKAGE);
+  const ports = module.ports.map((port) => scope.declareObject(port));
+  for (const item of module.items) {
+    if (item.kind === 'parameter') scope.declareObject(item).override = request.parameters.get(item.name);
+    else if (isDeclaration(item)) scope.declare(item);
+  }
+  let hasOpenPorts = false;
+  for (const [position, port] of ports.entries()) {
+    const { name, direction = 'input', at } = port.declaration;
+    context.at = at;
+    if (isOpen(declaredType(port))) {
+      hasOpenPorts = true;
+      port.override = request.actualOf(name, position);
+    }
+    builder.ports.push({ name, direction, ...objectValue(port) });
+  }
+  return { scope, builder, hasOpenPorts };
+}
+
+function elaborate(module: Module, scope: Scope, builder: TemplateBuilder): Template {
+  const { context } = scope;
+  const named = modelByName(builder);
+  if (named?.behaviour === MUTEX) return cellTemplate(builder, named, context);
+  let defined: ReturnType<typeof modelByDefinition>;
+  try {
+    if (module.table) defined = tableModel(module.table, builder, context);
+    else {
+      elaborateBody(module.items, scope);
+      defined = modelByDefinition(builder, named !== undefined, context);
+    }
+  } catch (error) {
+    if (!named || !isRecoverable(error)) throw error;
+    return byName(builder, named, causeOf(error), context);
+  }
+  if (defined === 'incomplete') {
+    const [first] = builder.setAside.filter(({ what }) => !what.includes('initial'));
+    return named
+      ? byName(builder, named, first ? `it has ${first.what}` : 'it leaves a net with no driver', context)
+      : builder;
+  }
+  if (defined && named) compareWithName(builder, defined, named, context);
+  return defined ? cellTemplate(builder, defined, context) : builder;
+}
+
+function byName(template: Template, model: CellModel, reason: string, context: Context): Template {
+  context.takenByName.push({ name: template.name, reason: reason.replace(/\. [A-Z].*/, ''), at: template.at });
+  return cellTemplate(template, model, context);
+}
+
+function tableModel(table: readonly TableRow[], template: Template, context: Context): CellModel {
+  const { name, at } = template;
+  const { inputs, outputs } = modelWith('', template);
+  if (outputs.length !== 1 || inputs.length > MAX_INPUTS || table.some((row) => row.inputs.length !== inputs.length)) {
+    context.fail(`primitive "${name}" needs one output, at most ${MAX_INPUTS} inputs, and a column for each input`, at);
+  }
+  context.spend(((table.length * inputs.length) << inputs.length) >> 3);
+  const behaviour = tableBehaviour(inputs.length, table);
+  const fault = `the table of "${name}" leaves a case unknown, or is that of a clocked cell`;
+  return modelWith(
+    behaviour ?? context.fail(`${fault}. Complete it, or describe the cell in the interface file`, at),
+    template,
+  );
+}
+
+/** A template with the ports of another, and one element in place of its body. */
+export function cellTemplate(
+  {
+    name,
+    language,
+    at,
+    ports,
+  }: Pick<Template, 'name' | 'language' | 'at'> & { ports: readonly Omit<Template['ports'][number], 'slots'>[] },
+  model: CellModel,
+  context: Context,
+): Template {
+  const cell = new TemplateBuilder(name, language, at, context);
+  for (const port of ports) {
+    const { first } = cell.allocate(port.name, port.type, at);
+    cell.ports.push({ ...port, slots: Array.from({ length: port.type.size }, (_, offset) => first + offset) });
+  }
+  cell.becomeCell(model);
+  return cell;
+}

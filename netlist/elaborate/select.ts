@@ -1,0 +1,93 @@
+/** Indices, slices, fields and attributes. */
+import { checkLimit } from '../limits.js';
+import type { Expression } from '../syntax/tree.js';
+import { quoteList } from '../wording.js';
+import { choose, toBits, toConstant, toNumber } from './convert.js';
+import { evaluate } from './evaluate.js';
+import { isVarying } from './integers.js';
+import { UNKNOWN } from './logic.js';
+import type { Scope } from './scope.js';
+import { boundsOf, evaluateRange, isRange, lastName, typeOfPrefix } from './types.js';
+import {
+  type ArrayType,
+  arrayOf,
+  bitValue,
+  describeRange,
+  fieldNamed,
+  integerValue,
+  lengthOf,
+  type Range,
+  type Value,
+  vectorValue,
+} from './value.js';
+
+/** Indexes or slices a value. `base` is the expression that it came from, for messages. */
+export function select(value: Value, selector: Expression, base: Expression, scope: Scope): Value {
+  const { context } = scope;
+  // Verilog can take bits from an integer, a struct or a lone bit as from a vector.
+  const { type, slots } =
+    value.type.kind !== 'array' && scope.language === 'verilog' ? vectorValue(toBits(value, context)) : value;
+  if (type.kind !== 'array') return context.fail(`"${lastName(base)}" is not an array, so it has no elements`);
+  const take = (range: Range): number[] => elementsOf(type, slots, range, base, scope);
+  if (isRange(selector, scope)) {
+    const range = evaluateRange(selector, scope, type.step);
+    if (lengthOf(range) > 1 && range.step !== type.step) {
+      context.fail(`this slice runs the other way than "${lastName(base)}", which is ${describeRange(type)}`);
+    }
+    return { type: arrayOf(type.element, range), slots: take(range) };
+  }
+  const at = (index: number): Value => ({ type: type.element, slots: take({ left: index, right: index, step: 1 }) });
+  const index = toNumber(evaluate(selector, scope), context);
+  if (!isVarying(index)) return at(index);
+  const cases = [...context.integers.casesOf(index)].filter(([candidate]) => contains(type, candidate));
+  if (cases.length === 0) return at(type.left - type.step);
+  return cases.reduce((rest, [candidate, when]) => choose(when, at(candidate), rest.slots, context), at(cases[0][0]));
+}
+
+function contains(range: Range, index: number): boolean {
+  const position = (index - range.left) * range.step;
+  return position >= 0 && position < lengthOf(range);
+}
+
+/** Past its bounds a Verilog vector reads `x` and ignores what it is given. */
+function elementsOf(type: ArrayType, slots: readonly number[], range: Range, base: Expression, scope: Scope): number[] {
+  const { context } = scope;
+  const count = lengthOf(range) * type.element.size;
+  const start = (range.left - type.left) * type.step * type.element.size;
+  if (count === 0 || (start >= 0 && start + count <= slots.length)) return slots.slice(start, start + count);
+  const index = contains(type, range.left) ? range.right : range.left;
+  const message = `"${lastName(base)}" has no element ${index}: it is ${describeRange(type)}`;
+  if (scope.language === 'vhdl' || !type.isLogic) context.fail(message);
+  checkLimit('width', count, context.at);
+  context.notify('warning', message);
+  return Array.from({ length: count }, (_, offset) => slots[start + offset] ?? UNKNOWN);
+}
+
+export function selectField({ type, slots }: Value, name: string, base: Expression, { context }: Scope): Value {
+  if (type.kind !== 'record') return context.fail(`"${lastName(base)}" is not a record, so it has no field "${name}"`);
+  const field = fieldNamed(type, name);
+  if (field) return { type: field.type, slots: slots.slice(field.offset, field.offset + field.type.size) };
+  const fields = quoteList(type.fields.map((known) => known.name));
+  return context.fail(`"${lastName(base)}" has no field "${name}". Its fields are ${fields}`);
+}
+
+const BOUNDS: Readonly<Record<string, (range: Range) => number>> = {
+  left: ({ left }) => left,
+  right: ({ right }) => right,
+  low: ({ left, right, step }) => (step === 1 ? left : right),
+  high: ({ left, right, step }) => (step === 1 ? right : left),
+  length: lengthOf,
+  size: lengthOf,
+};
+
+/** A VHDL attribute, or the SystemVerilog function of the same name. */
+export function attributeOf(base: Expression, name: string, operand: Expression | undefined, scope: Scope): Value {
+  const { context } = scope;
+  const number = (): number => (operand ? toConstant(evaluate(operand, scope), context) : 1);
+  if (name === 'bits') return integerValue(typeOfPrefix(base, scope).size);
+  if (name === 'pos' || name === 'val') return integerValue(number());
+  if (name === 'ascending') return bitValue(Number(boundsOf(typeOfPrefix(base, scope), number(), scope).step === 1));
+  if (!Object.hasOwn(BOUNDS, name))
+    context.unsupported(name === 'event' ? 'clocked logic' : `the attribute '${name} here`);
+  return integerValue(BOUNDS[name](boundsOf(typeOfPrefix(base, scope), number(), scope)));
+}

@@ -1,0 +1,62 @@
+/** Writes an interface file for the user to correct, when channels cannot be inferred. */
+import type { Bit } from '../elaborate/logic.js';
+import type { Signal } from '../elaborate/template.js';
+import type { Wiring } from '../link/wiring.js';
+import type { InferredChannel } from './infer.js';
+import { strandsOf, wordOf } from './words.js';
+
+const NUMBER = /(?<=\[)-?\d+|\d+/g;
+
+/** One name with `i` in it that spells the first two of some nets, and so very likely the rest. */
+function patternOf([first, second = first]: readonly string[]): string {
+  const seconds = second.match(NUMBER) ?? [];
+  let place = 0;
+  return first.replace(NUMBER, (digits, offset: number) => {
+    const step = Number(seconds[place++] ?? digits) - Number(digits);
+    if (step === 0) return digits;
+    const formula = `${step === 1 ? '' : `${step}*`}i${digits === '0' ? '' : `+${digits}`}`;
+    return first[offset - 1] === '[' ? formula : `{${formula}}`;
+  });
+}
+
+/** A module with no ports: what its bench drives are the inputs, and its widest driven signal is watched. */
+export function channelsOfBench(wiring: Wiring, resets: readonly Bit[]): InferredChannel[] {
+  const { flat } = wiring;
+  const netsOf = ({ first, type }: Signal): Bit[] => Array.from({ length: type.size }, (_, offset) => first + offset);
+  const signals = flat.top.signals.filter(
+    ({ name, first }) => !/[$.]/.test(name) && !resets.includes(flat.root(first)),
+  );
+  const fed = signals.filter(
+    (signal) => signal.setAside && netsOf(signal).some((net) => wiring.isRead(flat.root(net))),
+  );
+  const driven = signals.filter(
+    (signal) => signal.type.size > 0 && netsOf(signal).every((net) => wiring.driverOf(flat.root(net))),
+  );
+  const watched = driven.sort((first, second) => second.type.size - first.type.size).slice(0, 1);
+  return [...fed, ...watched].flatMap((signal) => {
+    const direction = signal.setAside ? 'input' : 'output';
+    return strandsOf({ name: signal.name, direction, type: signal.type, slots: netsOf(signal) }).map((strand) => {
+      const { length } = strand.bits;
+      return { ...wordOf(strand, strand.inner ?? (length % 2 === 0 ? 2 : length)), acks: [] };
+    });
+  });
+}
+
+export function starterFile(
+  channels: readonly InferredChannel[],
+  reset: { name: string; active: string } | undefined,
+  nameOf: (net: Bit) => string,
+): string {
+  const pattern = (nets: readonly Bit[]): string => patternOf(nets.slice(0, 2).map(nameOf));
+  const entryOf = ({ name, digits, acks }: InferredChannel): string => {
+    const rails = digits[0].map((_, rail) => JSON.stringify(pattern(digits.map((digit) => digit[rail]))));
+    const ack = acks.length > 0 ? `, "ack": ${JSON.stringify(pattern(acks))}` : '';
+    return `    ${JSON.stringify(name)}: { "digits": ${digits.length}, "rails": [${rails.join(', ')}]${ack} }`;
+  };
+  const section = (direction: string): string => {
+    const entries = channels.filter((channel) => channel.direction === direction).map(entryOf);
+    return `  "${direction}s": {${entries.length > 0 ? `\n${entries.join(',\n')}\n  ` : ''}}`;
+  };
+  const resets = reset ? [`  "reset": { "net": ${JSON.stringify(reset.name)}, "active": "${reset.active}" }`] : [];
+  return `{\n${['  "version": 1', ...resets, section('input'), section('output')].join(',\n')}\n}`;
+}

@@ -1,0 +1,30 @@
+import { InputError, type SourceLocation } from './errors.js';
+
+/** Each lies far above real designs, and low enough that reading stays within a 1 GB heap. */
+export const limits = {
+  tokens: { most: 8_000_000, what: 'words and symbols in the sources, with macros expanded' },
+  nesting: { most: 200, what: 'levels of nested brackets, blocks, macros or included files' },
+  hierarchy: { most: 256, what: 'levels of instances. Check that each recursion ends' },
+  recursion: { most: 200, what: 'nested function calls. Check that each recursion ends' },
+  iterations: { most: 500_000, what: 'turns of one loop. Check that it ends' },
+  steps: { most: 20_000_000, what: 'steps of elaboration' },
+  blocks: { most: 500_000, what: 'instances of modules and generate blocks' },
+  width: { most: 1_048_576, what: 'bits in one signal or value' },
+  operations: { most: 1_000_000, what: 'Boolean operations in assignments and processes' },
+  nets: { most: 4_000_000, what: 'nets, counting each port of each instance' },
+  gates: { most: 500_000, what: 'gates' },
+  digits: { most: 65_536, what: 'digits in all channels together' },
+} as const;
+
+/** Unlike other faults in a cell or a process, this one is never worked around. */
+export class LimitError extends InputError {}
+
+export function checkLimit(limit: keyof typeof limits, count: number, location?: SourceLocation): void {
+  const { most, what } = limits[limit];
+  if (count > most) throw new LimitError(`past the limit of ${most.toLocaleString('en-US')} ${what}`, location);
+}
+
+/** Whether an error is a fault of the input that the reader may work around, or report later. */
+export function isRecoverable(error: unknown): error is InputError {
+  return error instanceof InputError && !(error instanceof LimitError);
+}

@@ -1,0 +1,158 @@
+/** From the top module's template to a netlist: flat, with its channels, its reset and its kinds of gate settled. */
+import { type Behaviour, MUTEX } from '../cells/behaviour.js';
+import { classify, type Form, RESET_PIN, wired } from '../cells/classify.js';
+import { renumberChannel } from '../channel.js';
+import type { Context } from '../elaborate/context.js';
+import { FlatDesign } from '../elaborate/flatten.js';
+import { type Bit, UNKNOWN } from '../elaborate/logic.js';
+import type { Element, Template, TemplatePort } from '../elaborate/template.js';
+import { applyTies, NetFinder } from '../interface/bind.js';
+import type { Interface } from '../interface/file.js';
+import { type Gate, type Net, type Netlist, ONE, type Port, RESET, ZERO } from '../netlist.js';
+import { plural } from '../wording.js';
+import { settleFloating } from './floating.js';
+import { ResetFinder } from './reset.js';
+import { type Circuit, findSurroundings, type Surroundings } from './surroundings.js';
+import { Wiring } from './wiring.js';
+
+export function link(top: Template, file: Interface | undefined, context: Context): Netlist {
+  const flat = new FlatDesign(top);
+  const netFinder = new NetFinder(flat, context);
+  if (file) applyTies(file, netFinder, flat);
+  const wiring = new Wiring(flat);
+  const circuit = { wiring, resetFinder: new ResetFinder(wiring), netFinder, context };
+  const surroundings = findSurroundings(circuit, file);
+  noteSetAside(flat, context);
+  const { elements, constants } = keepWhatMatters(circuit, surroundings);
+  return new Assembly(circuit, surroundings, constants).netlist(elements);
+}
+
+function noteSetAside({ instances }: FlatDesign, context: Context): void {
+  const templates = new Set(instances.map(({ template }) => template));
+  const code = [...new Set([...templates].flatMap(({ setAside }) => setAside))];
+  if (code.length === 0) return;
+  const kinds = [...new Set(code.map(({ what }) => what))];
+  const listed = kinds.slice(0, 4).join('; ') + (kinds.length > 4 ? '; and more' : '');
+  context.notify(
+    'note',
+    `skipped ${plural(code.length, 'piece')} of bench code, the first of them here: ${listed}`,
+    code[0].at,
+  );
+}
+
+/** Keeps every cell, and the logic that a cell, a channel or a port depends on. */
+function keepWhatMatters({ wiring, context }: Circuit, { channels, fed }: Surroundings) {
+  const { flat } = wiring;
+  const roots = (nets: readonly Bit[]): Bit[] => nets.map((net) => flat.root(net));
+  const observed = wiring.markCone(
+    channels.flatMap(({ digits, acks }) => [...digits.flat(), ...acks]),
+    new Uint8Array(flat.netCount),
+  );
+  const outputs = roots(flat.top.ports.flatMap(({ direction, slots }) => (direction === 'output' ? slots : [])));
+  const kept = wiring.markCone(
+    outputs.filter((net) => wiring.driverOf(net)),
+    observed.slice(),
+  );
+  for (const { isCell, outputs: own } of wiring.elements) {
+    if (isCell && !kept[flat.root(own[0])]) wiring.markCone([flat.root(own[0])], kept);
+  }
+  const floating: Bit[] = [];
+  kept.forEach((isKept, net) => {
+    if (isKept && (net === UNKNOWN || wiring.isFloating(net)) && !fed.has(net)) floating.push(net);
+  });
+  const elements = wiring.elements.filter((element) => kept[flat.root(element.outputs[0])]);
+  return { elements, constants: settleFloating(floating, observed, wiring, context) };
+}
+
+/** Numbers the nets that are left, and gives each element its kind. */
+class Assembly {
+  private readonly netNames = ["1'b0", "1'b1", 'reset'];
+  /** The netlist's net for each root, or -1 until it has one. */
+  private readonly numbers: Int32Array;
+  private readonly forms = new Map<Behaviour, Map<string, Form>>();
+  private readonly flat: FlatDesign;
+
+  constructor(
+    private readonly circuit: Circuit,
+    private readonly surroundings: Surroundings,
+    constants: ReadonlyMap<Bit, Bit>,
+  ) {
+    this.flat = circuit.wiring.flat;
+    this.numbers = new Int32Array(this.flat.netCount).fill(-1);
+    this.numbers.set([ZERO, ONE]);
+    for (const [net, level] of constants) this.numbers[net] = level;
+    for (const { net } of surroundings.resets) this.numbers[net] = RESET;
+  }
+
+  netlist(elements: readonly Element[]): Netlist {
+    const number = (net: Bit): Net => this.numberOf(net);
+    const channels = this.surroundings.channels.map((channel) => renumberChannel(channel, number, number));
+    const gates = elements.map((element) => this.gateOf(element));
+    const ports = this.flat.top.ports.filter(({ type }) => type.size > 0).map((port) => this.portOf(port));
+    const [reset] = this.surroundings.resets;
+    const netlist = { name: this.flat.top.name, netNames: this.netNames, gates, channels, ports };
+    return reset ? { ...netlist, reset: { name: reset.name, active: reset.active } } : netlist;
+  }
+
+  private numberOf(root: Bit): Net {
+    if (this.numbers[root] < 0) this.numbers[root] = this.netNames.push(this.flat.nameOf(root)) - 1;
+    return this.numbers[root];
+  }
+
+  private roleOf(net: Bit, output: Bit): string {
+    const { numbers } = this;
+    if (numbers[net] === ZERO || numbers[net] === ONE) return numbers[net] === ONE ? wired.one : wired.zero;
+    const level = this.circuit.resetFinder.levelInReset(net, this.surroundings.resets);
+    if (level !== undefined) return level === 1 ? wired.reset : wired.notReset;
+    return net === output ? wired.ownOutput : wired.signal;
+  }
+
+  private formOf(behaviour: Behaviour, wiring: string): Form {
+    const forms = this.forms.get(behaviour) ?? new Map<string, Form>();
+    let form = forms.get(wiring);
+    if (!form) {
+      this.circuit.context.spend(behaviour.length * wiring.length);
+      form = classify(behaviour, wiring);
+      this.forms.set(behaviour, forms.set(wiring, form));
+    }
+    return form;
+  }
+
+  private gateOf({ name, cell, location, behaviour, inputs, outputs }: Element): Gate {
+    const own = this.flat.root(outputs[0]);
+    const output = this.numberOf(own);
+    if (behaviour === MUTEX) {
+      const [first, second] = inputs.map((net) => this.numberOf(net));
+      return {
+        kind: 'mutex',
+        name,
+        cell,
+        location,
+        inputs: [first, second],
+        outputs: [output, this.numberOf(this.flat.root(outputs[1]))],
+      };
+    }
+    let wiring = '';
+    for (const net of inputs) wiring += this.roleOf(net, own);
+    const { pins, gate } = this.formOf(behaviour, wiring);
+    return {
+      name,
+      cell,
+      location,
+      inputs: pins.map((pin) => (pin === RESET_PIN ? RESET : this.numberOf(inputs[pin]))),
+      output,
+      ...gate,
+    };
+  }
+
+  private portOf({ name, direction, type, slots }: TemplatePort): Port {
+    const bits = slots.map((slot) => {
+      const net = Math.max(ZERO, this.numbers[this.flat.root(slot)]);
+      return direction !== 'output' && net === ONE ? ZERO : net;
+    });
+    const port = { name, direction: direction === 'output' ? 'output' : 'input', bits } as const;
+    if (type.kind === 'bit') return port;
+    const isVector = type.kind === 'array' && type.element.kind === 'bit';
+    return { ...port, range: isVector ? [type.left, type.right] : [type.size - 1, 0] };
+  }
+}

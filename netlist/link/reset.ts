@@ -1,0 +1,88 @@
+/** Finds the net that resets a design, the level at which it does, and the nets that only pass it on. */
+import { type Behaviour, BUFFER, INVERTER, MUTEX, overridingLevel } from '../cells/behaviour.js';
+import { namedActiveLow } from '../cells/pins.js';
+import type { Bit } from '../elaborate/logic.js';
+import { restingLevel } from '../interface/infer.js';
+import type { Wiring } from './wiring.js';
+
+export interface Reset {
+  readonly net: Bit;
+  readonly name: string;
+  readonly active: 'high' | 'low';
+}
+
+const RESET_NAME = /^(?:[a-z]+_)?n?(?:a?rst|reset|init|rsb)(?:_?(?:n|b|l|bar|i|in|ni))?(?:\[0\])?$/i;
+
+export class ResetFinder {
+  /** For each net, twice the net that it is a copy of through buffers and inverters, plus one if it is inverted. */
+  private readonly origins: Int32Array;
+  /** For each floating net on some gate's overriding pin, how many more gates it resets when high than when low. */
+  private readonly votes = new Map<Bit, number>();
+
+  constructor(private readonly wiring: Wiring) {
+    this.origins = new Int32Array(wiring.flat.netCount).fill(-1);
+    const overrides = new Map<Behaviour, (0 | 1 | undefined)[]>();
+    for (const { behaviour, inputs } of wiring.elements) {
+      if (behaviour === MUTEX) continue;
+      if (!overrides.has(behaviour))
+        overrides.set(
+          behaviour,
+          inputs.map((_, pin) => overridingLevel(behaviour, pin)),
+        );
+      overrides.get(behaviour)?.forEach((level, pin) => {
+        if (level === undefined) return;
+        const origin = this.originOf(inputs[pin]);
+        const vote = level ^ (origin & 1) ? 1 : -1;
+        if (wiring.isFloating(origin >> 1)) this.votes.set(origin >> 1, (this.votes.get(origin >> 1) ?? 0) + vote);
+      });
+    }
+  }
+
+  private originOf(start: Bit): number {
+    const { origins, wiring } = this;
+    if (origins[start] >= 0) return origins[start];
+    const copies: Bit[] = [];
+    let net = start;
+    while (origins[net] < 0) {
+      origins[net] = 2 * net;
+      const driver = wiring.driverOf(net);
+      if (driver?.behaviour !== BUFFER && driver?.behaviour !== INVERTER) break;
+      copies.push(net);
+      net = driver.inputs[0];
+    }
+    let origin = origins[net];
+    for (const copy of copies.reverse()) {
+      origin ^= Number(wiring.driverOf(copy)?.behaviour === INVERTER);
+      origins[copy] = origin;
+    }
+    return origin;
+  }
+
+  /** The level at which the gates on a net take it as a reset, if any do. */
+  activeByGates(net: Bit): Reset['active'] | undefined {
+    const votes = this.votes.get(net) ?? 0;
+    if (votes === 0) return undefined;
+    return votes > 0 ? 'high' : 'low';
+  }
+
+  resetOn(net: Bit, name: string, active?: Reset['active']): Reset {
+    return { net, name, active: active ?? this.activeByGates(net) ?? (namedActiveLow(name) ? 'low' : 'high') };
+  }
+
+  /** The candidates that are named as resets, or else the only one that gates take as one. */
+  infer(candidates: readonly Bit[]): Reset[] {
+    const { flat } = this.wiring;
+    const resets = candidates.map((net) => this.resetOn(flat.root(net), flat.nameOf(net)));
+    const named = resets.filter(({ name }) => RESET_NAME.test(name));
+    const acting = resets.filter(({ net, name }) => this.votes.has(net) && restingLevel(name) === undefined);
+    return named.length > 0 || acting.length > 1 ? named : acting;
+  }
+
+  /** The level that a net has during reset, if it is only a copy of a reset. */
+  levelInReset(net: Bit, resets: readonly Reset[]): 0 | 1 | undefined {
+    const origin = this.originOf(net);
+    const reset = resets.find((candidate) => candidate.net === origin >> 1);
+    if (!reset) return undefined;
+    return (reset.active === 'high') === ((origin & 1) === 0) ? 1 : 0;
+  }
+}

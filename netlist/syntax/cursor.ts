@@ -1,0 +1,162 @@
+import { InputError, type SourceLocation } from '../errors.js';
+import { checkLimit } from '../limits.js';
+
+export interface Token extends SourceLocation {
+  readonly kind: 'name' | 'keyword' | 'number' | 'string' | 'character' | 'symbol' | 'directive' | 'end';
+  /** As written, without the quotes of a string or the marks of an escaped name. */
+  readonly text: string;
+  /** What the grammar matches on: a symbol, or a word in the case of the language's keywords. Otherwise empty. */
+  readonly word: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** Gives the next token, and at the end gives `end` tokens for ever. */
+export type TokenSource = () => Token;
+
+/** Counts the tokens of all of a design's files against one limit. */
+export interface TokenCount {
+  tokens: number;
+}
+
+export function locationOf({ file, line, column }: SourceLocation): SourceLocation {
+  return { file, line, column };
+}
+
+/** A parser's place in a stream of tokens. Tokens are made as they are needed, so a large file is never held twice. */
+export class Cursor {
+  token: Token;
+  private readonly ahead: Token[] = [];
+  private recording?: Token[];
+  private depth = 0;
+
+  constructor(private readonly source: TokenSource) {
+    this.token = source();
+  }
+
+  /** Reads again what `record` kept. */
+  static over(tokens: readonly Token[]): Cursor {
+    const end: Token = { ...tokens[tokens.length - 1], kind: 'end', text: '', word: '' };
+    let index = 0;
+    return new Cursor(() => tokens[index++] ?? end);
+  }
+
+  get at(): SourceLocation {
+    return locationOf(this.token);
+  }
+
+  get atEnd(): boolean {
+    return this.token.kind === 'end';
+  }
+
+  get atName(): boolean {
+    return this.token.kind === 'name';
+  }
+
+  peek(distance = 1): Token {
+    if (distance === 0) return this.token;
+    while (this.ahead.length < distance) this.ahead.push(this.source());
+    return this.ahead[distance - 1];
+  }
+
+  next(): Token {
+    const { token } = this;
+    if (token.kind === 'end') this.fail('the file ends in the middle of a statement');
+    this.recording?.push(token);
+    this.token = this.ahead.shift() ?? this.source();
+    return token;
+  }
+
+  is(word: string): boolean {
+    return this.token.word === word;
+  }
+
+  isAny(...words: string[]): boolean {
+    return words.includes(this.token.word);
+  }
+
+  accept(word: string): boolean {
+    if (this.token.word !== word) return false;
+    this.next();
+    return true;
+  }
+
+  acceptAny(...words: string[]): string | undefined {
+    return this.isAny(...words) ? this.next().word : undefined;
+  }
+
+  expect(word: string): void {
+    if (!this.accept(word)) this.expected(`"${word}"`);
+  }
+
+  name(): string {
+    return this.atName ? this.next().text : this.expected('a name');
+  }
+
+  /** One or more of something, with a separator between. */
+  list<T>(element: () => T, separator = ','): T[] {
+    const elements = [element()];
+    while (this.accept(separator)) elements.push(element());
+    // An array that has grown keeps room for 16 more, which would double the size of a flat netlist's tree.
+    return elements.length > 1 ? elements.slice() : elements;
+  }
+
+  between<T>(open: string, parse: () => T, close: string): T {
+    this.expect(open);
+    const result = parse();
+    this.expect(close);
+    return result;
+  }
+
+  /** Parses something that can contain itself. */
+  nested<T>(parse: () => T): T {
+    checkLimit('nesting', ++this.depth, this.token);
+    const result = parse();
+    this.depth--;
+    return result;
+  }
+
+  /** Skips up to and including a word. */
+  skipPast(word: string): void {
+    const { at } = this;
+    while (!this.accept(word)) {
+      if (this.atEnd) this.fail(`no "${word}" follows this`, at);
+      this.next();
+    }
+  }
+
+  /** Skips from an opening word to the one that closes it. */
+  skipBalanced(opens: readonly string[], closes: readonly string[]): void {
+    const start = this.token;
+    let depth = 0;
+    do {
+      if (this.atEnd) this.fail(`this "${start.text}" is never closed. Add "${closes[0]}"`, start);
+      const { word } = this.next();
+      if (opens.includes(word)) depth++;
+      else if (closes.includes(word)) depth--;
+    } while (depth > 0);
+  }
+
+  /** The tokens that `skip` passes over. */
+  record(skip: () => void): Token[] {
+    const tokens: Token[] = [];
+    this.recording = tokens;
+    skip();
+    this.recording = undefined;
+    return tokens;
+  }
+
+  expected(what: string): never {
+    const found = this.atEnd ? 'the end of the file' : `"${this.token.text.slice(0, 40)}"`;
+    return this.fail(`expected ${what} but found ${found}`);
+  }
+
+  fail(message: string, at: SourceLocation = this.token): never {
+    throw new InputError(message, locationOf(at));
+  }
+}
+
+/** The distinct names among some tokens. */
+export function namesIn(tokens: readonly Token[]): string[] {
+  return [...new Set(tokens.filter((token) => token.kind === 'name').map((token) => token.text))];
+}

@@ -1,0 +1,170 @@
+/** Vectors: a table with a column of tokens for each channel, as a program or a spreadsheet writes it. */
+import Papa from 'papaparse';
+import { type Channel, valueCount } from './channel.js';
+import { InputError } from './errors.js';
+import { decodeText, type SourceFile } from './source.js';
+import { plural, quoteList } from './wording.js';
+
+/** A space stands for any run of spaces, as between columns that were lined up by hand. */
+const DELIMITERS = [',', ';', '\t', '|', ' '];
+/** How far down the header may stand, under a title and notes. */
+const MAX_TITLE_LINES = 50;
+/** Tokens are mostly small, and a million of them need not be a million objects. */
+const SMALL = Array.from({ length: 1 << 12 }, (_, value) => BigInt(value));
+
+interface Header {
+  readonly delimiter: string;
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+interface Column {
+  readonly name: string;
+  readonly count: bigint;
+  readonly tokens: bigint[];
+}
+
+/** By the channel's exact name. Each column is a stream of its own, in which a blank cell is no token. */
+export function readVectors(file: SourceFile, channels: readonly Channel[]): Map<string, bigint[]> {
+  const text = decodeText(file);
+  const header = findHeader(text, channels);
+  const columns = columnsOf(header, channels, file.name);
+  const { delimiter } = header;
+  const start = text.split('\n', header.line).join('\n').length + 1;
+  const body = withSingleSpaces(text.slice(start), delimiter);
+  let rowStart = 0;
+  Papa.parse<string[]>(body, {
+    delimiter,
+    newline: '\n',
+    fastMode: false,
+    step: ({ data, meta }) => {
+      const fault = readRow(data, columns, header);
+      if (fault)
+        throw new InputError(fault, {
+          file: file.name,
+          line: header.line + body.slice(0, rowStart).split('\n').length,
+        });
+      rowStart = meta.cursor;
+    },
+  });
+  const named = columns.flatMap((column) => column ?? []);
+  if (named.every(({ tokens }) => tokens.length === 0)) {
+    throw new InputError('there are no values under the header. Add a row for each token', {
+      file: file.name,
+      line: header.line,
+    });
+  }
+  return new Map(named.map(({ name, tokens }) => [name, tokens]));
+}
+
+function withSingleSpaces(text: string, delimiter: string): string {
+  return delimiter === ' ' ? text.replace(/^[ \t]+|[ \t]+$/gm, '').replace(/[ \t]+/g, ' ') : text;
+}
+
+function tidy(cell: string): string {
+  return cell
+    .trim()
+    .replace(/^=?"(.*)"$|^'(.*?)'?$|^“(.*)”$/, '$1$2$3')
+    .trim();
+}
+
+function channelNamed(name: string, channels: readonly Channel[]): Channel | undefined {
+  const lowered = name.toLowerCase();
+  return (
+    channels.find((channel) => channel.name === name) ??
+    channels.find((channel) => channel.name.toLowerCase() === lowered)
+  );
+}
+
+/** The first of the lines that name the most channels, with the delimiter that makes it do so. */
+function findHeader(text: string, channels: readonly Channel[]): Header {
+  const lines = text.split('\n', MAX_TITLE_LINES).map((line) => line.slice(0, 2 ** 16));
+  const candidates = lines.flatMap((line, index) =>
+    DELIMITERS.map((delimiter) => {
+      const [cells = []] = Papa.parse<string[]>(withSingleSpaces(line.replace(/^#/, ''), delimiter), {
+        delimiter,
+      }).data;
+      const names = cells.map(tidy);
+      const known = names.filter((name) => channelNamed(name, channels)).length;
+      const strangers = names.filter(Boolean).length - known;
+      // Words of a title may happen to be channels' names, so a line split at its spaces may hold nothing else.
+      const score = delimiter === ' ' && strangers > 0 ? 0 : known - (known > 0 ? strangers / 1000 : 0);
+      return { delimiter, line: index + 1, cells: names, score: names.some(Boolean) ? score : -1 };
+    }),
+  );
+  return candidates.reduce((best, candidate) => (candidate.score > best.score ? candidate : best));
+}
+
+function columnsOf({ cells, line }: Header, channels: readonly Channel[], file: string): (Column | undefined)[] {
+  const fail = (message: string): never => {
+    throw new InputError(message, { file, line });
+  };
+  const taken = new Set<Channel>();
+  const all = quoteList(
+    channels.map(({ name }) => name),
+    12,
+  );
+  if (!cells.some((name) => channelNamed(name, channels)))
+    fail(`no line names the channels. Start with a header of ${all}`);
+  const columns = cells.slice(0, cells.findLastIndex(Boolean) + 1).map((name) => {
+    if (!name) return undefined;
+    const channel = channelNamed(name, channels) ?? fail(`there is no channel "${name}". The channels are ${all}`);
+    if (taken.has(channel)) fail(`"${channel.name}" has two columns`);
+    taken.add(channel);
+    return { name: channel.name, count: valueCount(channel), tokens: [] };
+  });
+  const missing = channels.filter((channel) => channel.direction === 'input' && !taken.has(channel));
+  return missing.length > 0
+    ? fail(`there is no column for the input ${quoteList(missing.map(({ name }) => name))}`)
+    : columns;
+}
+
+/** Adds a row's tokens to their columns, or says what is wrong with it. */
+function readRow(
+  cells: readonly string[],
+  columns: readonly (Column | undefined)[],
+  header: Header,
+): string | undefined {
+  if (!/^\d/.test(cells[0]) && isFiller(cells, header)) return undefined;
+  if (cells.length < columns.length) {
+    return `this row has ${plural(cells.length, 'cell')}, and the header ${columns.length}. For no token, leave the cell blank but keep its delimiter`;
+  }
+  for (let index = 0; index < cells.length; index++) {
+    const column = columns[index];
+    const text = /^\d+$/.test(cells[index]) ? cells[index] : tidy(cells[index]);
+    if (text === '') continue;
+    if (!column) return `"${text.slice(0, 40)}" stands in column ${index + 1}, which has no header`;
+    const value = parseToken(text, header.delimiter);
+    if (typeof value === 'string') return `"${text.slice(0, 40)}" under "${column.name}" ${value}`;
+    if (value >= column.count)
+      return `${text.slice(0, 40)} does not fit "${column.name}", which carries 0 to ${column.count - 1n}`;
+    column.tokens.push(value);
+  }
+  return undefined;
+}
+
+/** An empty row, a comment, or the header again. */
+function isFiller(cells: readonly string[], header: Header): boolean {
+  const texts = cells.map(tidy);
+  return (
+    /^(#|\/\/)/.test(texts[0]) || !texts.some(Boolean) || texts.every((text, index) => text === header.cells[index])
+  );
+}
+
+/** The value, or the rest of a sentence that says why there is none. */
+function parseToken(text: string, delimiter: string): bigint | string {
+  if (text.length > 2 ** 17) return 'is too long to be a token';
+  if (/^\d+$/.test(text)) return (text.length < 5 && SMALL[Number(text)]) || BigInt(text);
+  const plain = text.replace(/^\+/, '').replace(/(?<=\w)_(?=\w)/g, '');
+  if (/^(\d+|0x[\da-f]+|0b[01]+|0o[0-7]+)$/i.test(plain)) return BigInt(plain);
+  if (/^\d+([.,]\d+)?e[+-]?\d+$/i.test(plain)) {
+    return 'is in scientific notation, in which a spreadsheet drops digits. Format the column as text, and write the number in full';
+  }
+  const isDoubtful =
+    /^[1-9]\d{0,2}(\.\d{3}|,000)$/.test(plain) || (delimiter === ';' && /^[1-9]\d{0,2},\d{3}$/.test(plain));
+  if (isDoubtful) return 'is ambiguous: the mark may be a decimal point or a thousands separator. Write plain digits';
+  const [, whole] = /^(\d+|[1-9]\d{0,2}([\s,.'’])\d{3}(?:\2\d{3})*)(?:[.,]0+)?$/.exec(plain) ?? [];
+  if (whole) return BigInt(whole.replace(/\D/g, ''));
+  if (/^[-−(]\d/.test(plain)) return "is negative. Tokens are unsigned, so write its two's complement";
+  return /^\d*[.,]\d+$/.test(plain) ? 'is not a whole number' : 'is not a number. Write decimal, 0x… or 0b…';
+}

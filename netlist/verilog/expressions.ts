@@ -1,0 +1,185 @@
+import { checkLimit } from '../limits.js';
+import { binary, bitOf, integerOf, nameOf, unary } from '../syntax/build.js';
+import type { Cursor } from '../syntax/cursor.js';
+import type { Aggregate, Association, Expression } from '../syntax/tree.js';
+
+/** Loosest first. */
+const PRECEDENCE = new Map(
+  [
+    '||',
+    '&&',
+    '|',
+    '^ ~^ ^~',
+    '&',
+    '== != === !== ==? !=?',
+    '< <= > >=',
+    '<< >> <<< >>>',
+    '+ -',
+    '* / %',
+    '**',
+  ].flatMap((operators, level) => operators.split(' ').map((operator) => [operator, level + 1] as const)),
+);
+const UNARY = new Set(['+', '-', '!', '~', '&', '|', '^', '~&', '~|', '~^', '^~']);
+const SYNONYMS = new Map([
+  ['^~', '~^'],
+  ['===', '=='],
+  ['!==', '!='],
+  ['<<<', '<<'],
+  ['>>>', '>>'],
+]);
+const BITS_PER_DIGIT: Readonly<Record<string, number>> = { b: 1, o: 3, h: 4 };
+
+export function parseExpression(cursor: Cursor): Expression {
+  // Most expressions in a netlist are a bare name on a pin.
+  if (cursor.atName && cursor.peek().word === ')') return nameOf(cursor.next().text);
+  return cursor.nested(() => {
+    const condition = parseBinary(cursor, 1);
+    if (!cursor.accept('?')) return condition;
+    const yes = parseExpression(cursor);
+    cursor.expect(':');
+    return { kind: 'choice', condition, yes, no: parseExpression(cursor) };
+  });
+}
+
+function parseBinary(cursor: Cursor, loosest: number): Expression {
+  let left = parseUnary(cursor);
+  for (;;) {
+    const { word } = cursor.token;
+    const level = PRECEDENCE.get(word) ?? 0;
+    if (level < loosest) return left;
+    cursor.next();
+    left = binary(SYNONYMS.get(word) ?? word, left, parseBinary(cursor, level + 1));
+  }
+}
+
+function parseUnary(cursor: Cursor): Expression {
+  if (!UNARY.has(cursor.token.word)) return parsePrimary(cursor);
+  const { word } = cursor.next();
+  return cursor.nested(() => unary(SYNONYMS.get(word) ?? word, parseUnary(cursor)));
+}
+
+/** An operand with no operators round it, which is also all that the target of an assignment can be. */
+export function parsePrimary(cursor: Cursor): Expression {
+  if (cursor.atName) return parseCast(cursor, parseSelections(cursor, nameOf(cursor.next().text)));
+  if (cursor.token.kind === 'number') return parseCast(cursor, parseNumber(cursor));
+  if (cursor.token.kind === 'string') return { kind: 'string', text: cursor.next().text };
+  if (cursor.is('{')) return parseConcatenation(cursor);
+  if (cursor.is("'{")) return parsePattern(cursor);
+  if (!cursor.is('(')) cursor.expected('an expression');
+  return parseCast(cursor, parseBracketed(cursor));
+}
+
+export function parseBracketed(cursor: Cursor): Expression {
+  return cursor.between('(', () => parseTypical(cursor), ')');
+}
+
+/** An expression, or the middle one of a delay's `minimum:typical:maximum`. */
+export function parseTypical(cursor: Cursor): Expression {
+  const choices = cursor.list(() => parseExpression(cursor), ':');
+  return choices[choices.length >> 1];
+}
+
+function parseCast(cursor: Cursor, base: Expression): Expression {
+  if (cursor.is("'{")) return { kind: 'apply', base, operands: [{ actual: parsePattern(cursor) }] };
+  if (!cursor.accept("'")) return base;
+  return { kind: 'call', base: nameOf('$cast'), operands: [{ actual: base }, { actual: parseBracketed(cursor) }] };
+}
+
+function parseSelections(cursor: Cursor, name: Expression): Expression {
+  let base = name;
+  for (;;) {
+    if (cursor.is('[')) base = { kind: 'apply', base, operands: [{ actual: parseSelector(cursor) }] };
+    else if (cursor.acceptAny('.', '::')) base = { kind: 'member', base, name: cursor.name() };
+    else if (cursor.is('(')) base = { kind: 'call', base, operands: parseAssociations(cursor, parseExpression) };
+    else return base;
+  }
+}
+
+/** An index or a range, in square brackets. */
+export function parseSelector(cursor: Cursor): Expression {
+  cursor.expect('[');
+  let selector = parseExpression(cursor);
+  const mark = cursor.acceptAny(':', '+:', '-:');
+  if (mark) {
+    const direction = mark === '+:' || mark === '-:' ? mark : 'either';
+    selector = { kind: 'range', left: selector, right: parseExpression(cursor), direction };
+  }
+  cursor.expect(']');
+  return selector;
+}
+
+/** A bracketed list of actuals, by position or by name. `.*` comes back as the formal `others`. */
+export function parseAssociations(cursor: Cursor, parseActual: (cursor: Cursor) => Expression): Association[] {
+  const parseOne = (): Association => {
+    if (!cursor.accept('.')) return cursor.isAny(',', ')') ? {} : { actual: parseActual(cursor) };
+    if (cursor.accept('*')) return { formal: { kind: 'others' } };
+    const formal = nameOf(cursor.name());
+    if (!cursor.accept('(')) return { formal, actual: formal };
+    const actual = cursor.is(')') ? undefined : parseActual(cursor);
+    cursor.expect(')');
+    return { formal, actual };
+  };
+  return cursor.between('(', () => (cursor.is(')') ? [] : cursor.list(parseOne)), ')');
+}
+
+function parseConcatenation(cursor: Cursor): Expression {
+  cursor.expect('{');
+  if (cursor.isAny('<<', '>>')) cursor.fail('streaming operators are not supported. Write the concatenation out');
+  const parts = cursor.list(() => parseExpression(cursor));
+  const repeated = parts.length === 1 && cursor.is('{') ? parseExpression(cursor) : undefined;
+  cursor.expect('}');
+  return repeated ? { kind: 'concatenation', parts: [repeated], count: parts[0] } : { kind: 'concatenation', parts };
+}
+
+function parsePattern(cursor: Cursor): Aggregate {
+  const parseElement = (): Aggregate['elements'][number] => {
+    const first: Expression = cursor.accept('default') ? { kind: 'others' } : parseExpression(cursor);
+    return cursor.accept(':') ? { choices: [first], value: parseExpression(cursor) } : { choices: [], value: first };
+  };
+  return { kind: 'aggregate', elements: cursor.between("'{", () => cursor.list(parseElement), '}') };
+}
+
+function parseNumber(cursor: Cursor): Expression {
+  const text = cursor.token.text.replace(/[_\s]/g, '').toLowerCase();
+  if (/^'.$/.test(text)) {
+    cursor.next();
+    const value = bitOf(text[1].replace('z', 'x'));
+    return { kind: 'aggregate', elements: [{ choices: [{ kind: 'others' }], value }] };
+  }
+  if (text.startsWith("'")) return parseBased(cursor, undefined);
+  cursor.next();
+  if (cursor.token.kind === 'number' && /^'../.test(cursor.token.text)) return parseBased(cursor, Number(text));
+  if (cursor.atName && /^[munpf]?s$/.test(cursor.token.word)) cursor.next();
+  return /[.e]/.test(text) ? { kind: 'real', value: Number(text) } : integerOf(Number(text));
+}
+
+/** The part of a literal from its apostrophe on. */
+function parseBased(cursor: Cursor, size: number | undefined): Expression {
+  const token = cursor.next();
+  const literal = token.text.replace(/[_\s']/g, '').toLowerCase();
+  const [base, written] = [literal.replace(/^s/, '')[0], literal.replace(/^s?./, '').replace(/[z?]/g, 'x')];
+  checkLimit('width', Math.max(size ?? 0, written.length * 16), cursor.at);
+  const digits = toBinary(base, written);
+  if (digits === undefined || size === 0 || !Number.isInteger(size ?? 1)) {
+    cursor.fail(`"${size ?? ''}${token.text}" is not a valid number`, token);
+  }
+  const width = size ?? Math.max(32, digits.length);
+  const sized = digits.padStart(width, digits[0] === 'x' ? 'x' : '0').slice(-width);
+  // Netlist writers spell plain integers so, and they must keep their sign.
+  const isInteger = literal.startsWith('s') && width === 32 && !sized.includes('x');
+  return isInteger ? integerOf(Number.parseInt(sized, 2) | 0) : { kind: 'bits', digits: sized };
+}
+
+function toBinary(base: string, written: string): string | undefined {
+  if (written === 'x') return 'x';
+  if (base === 'd') return /^\d+$/.test(written) ? BigInt(written).toString(2) : undefined;
+  const bits = BITS_PER_DIGIT[base];
+  const spell = (digit: string): string =>
+    digit === 'x'
+      ? 'x'.repeat(bits)
+      : Number.parseInt(digit, 1 << bits)
+          .toString(2)
+          .padStart(bits, '0');
+  const digits = [...written].map(spell).join('');
+  return /^[01x]+$/.test(digits) ? digits : undefined;
+}

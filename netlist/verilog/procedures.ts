@@ -1,0 +1,73 @@
+/** Procedural code is passed over first and parsed second, so that a bench is never a syntax error. */
+import { isRecoverable } from '../limits.js';
+import { BIT_SYNTAX, isDeclaration } from '../syntax/build.js';
+import { Cursor, namesIn } from '../syntax/cursor.js';
+import type { FunctionDeclaration, Item, Process, Skipped } from '../syntax/tree.js';
+import { causeOf } from '../wording.js';
+import { acceptDirection, parseDeclarator, parseHead, parsePortList } from './declarations.js';
+import { acceptLabel, parseStatement, parseStatementsUntil, skipStatement } from './statements.js';
+
+/** An `initial` or `always` block. A module with no ports is a bench, and none of its blocks is logic. */
+export function parseProcedure(cursor: Cursor, inBench: boolean): Process | Skipped {
+  const { at } = cursor;
+  const { word } = cursor.next();
+  const tokens = cursor.record(() => skipStatement(cursor));
+  const skipped = (what: string): Skipped => ({ kind: 'skipped', what, names: namesIn(tokens), at });
+  if (!word.startsWith('always')) return skipped(`an "${word}" block`);
+  if (tokens.some((token) => token.word === 'posedge' || token.word === 'negedge')) {
+    return skipped('an "always" block that waits for an edge');
+  }
+  if (inBench || (word === 'always' && tokens[0].word !== '@')) return skipped('an "always" block of a bench');
+  try {
+    const inner = Cursor.over(tokens);
+    if (inner.accept('@') && !inner.accept('*')) inner.skipBalanced(['('], [')']);
+    const declared: Item[] = [];
+    const body = parseStatement(inner, declared);
+    return { kind: 'process', declarations: declared.filter(isDeclaration), body, at };
+  } catch (error) {
+    if (!isRecoverable(error)) throw error;
+    return skipped(`an "always" block (line ${error.location?.line}: ${causeOf(error)})`);
+  }
+}
+
+/** A function that cannot be parsed is an error only when the circuit calls it. */
+export function parseFunction(cursor: Cursor): FunctionDeclaration {
+  const { at } = cursor;
+  cursor.expect('function');
+  cursor.accept('void');
+  const result = parseHead(cursor, []).type ?? BIT_SYNTAX;
+  const name = cursor.name();
+  const inner = Cursor.over(cursor.record(() => cursor.skipPast('endfunction')));
+  acceptLabel(cursor);
+  try {
+    return { kind: 'function', name, result, ...parseFunctionBody(inner), at };
+  } catch (error) {
+    if (!isRecoverable(error)) throw error;
+    const what = `function "${name}" (line ${error.location?.line}: ${causeOf(error)})`;
+    return {
+      kind: 'function',
+      name,
+      result,
+      inputs: [],
+      declarations: [],
+      body: [{ kind: 'unsupported', what, at }],
+      at,
+    };
+  }
+}
+
+function parseFunctionBody(cursor: Cursor): Pick<FunctionDeclaration, 'inputs' | 'declarations' | 'body'> {
+  const declared: Item[] = [];
+  const parseInputs = () => (cursor.is(')') ? [] : parsePortList(cursor, declared, 'variable'));
+  const inputs = cursor.is('(') ? cursor.between('(', parseInputs, ')') : [];
+  cursor.expect(';');
+  while (cursor.isAny('input', 'output', 'inout', 'reg', 'integer')) {
+    const direction = acceptDirection(cursor);
+    const head = parseHead(cursor, declared);
+    cursor.list(() => (direction ? inputs : declared).push(parseDeclarator(cursor, 'variable', head, direction)));
+    cursor.expect(';');
+  }
+  if (inputs.some(({ direction }) => direction !== 'input')) cursor.fail('a function may have only inputs');
+  const body = parseStatementsUntil(cursor, 'endfunction', declared);
+  return { inputs, declarations: declared.filter(isDeclaration), body };
+}
