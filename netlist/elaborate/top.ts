@@ -11,45 +11,26 @@ import { templateOf } from './module.js';
 import { type Actual, Scope } from './scope.js';
 import type { Template } from './template.js';
 
-/** The names of the other modules that one instantiates, in lower case. */
-function usedBy(module: Module): Set<string> {
-  const names = new Set<string>();
-  visitItems(module.items, (item) => item.kind === 'instance' && names.add(item.module));
-  return new Set([...names].map((name) => name.toLowerCase()).filter((name) => name !== module.name.toLowerCase()));
+/** For each module, the other modules that it instantiates. All names are in lower case. */
+type Uses = ReadonlyMap<string, ReadonlySet<string>>;
+
+function usesOf(modules: readonly Module[]): Uses {
+  const uses = new Map<string, Set<string>>();
+  for (const { name, items } of modules) {
+    const own = name.toLowerCase();
+    const used = uses.get(own) ?? new Set();
+    visitItems(items, (item) => item.kind === 'instance' && used.add(item.module.toLowerCase()));
+    used.delete(own);
+    uses.set(own, used);
+  }
+  return uses;
 }
 
-export function chooseTop(wanted: string | undefined, context: Context): Module {
-  const { library } = context;
-  const uses = new Map(library.modules.map((module) => [module, usedBy(module)]));
-  const used = new Set([...uses.values()].flatMap((names) => [...names]));
-  const unused = library.modules.filter(({ name }) => !used.has(name.toLowerCase()));
-  const roots = [
-    ...new Map(
-      unused.map((module) => [module.language === 'vhdl' ? module.name.toLowerCase() : module.name, module]),
-    ).values(),
-  ];
-  const listed = (modules: readonly Module[]): string =>
-    quoteList(
-      modules.map(({ name }) => name),
-      12,
-    );
-  if (library.modules.length === 0) throw new InputError('the sources hold no module or entity');
-  const isDesign = ({ name, table }: Module): boolean => !table && !(/^th/i.test(name) && cellNamed(name));
-  const designs = narrow(narrow(roots, isDesign), (module) => (uses.get(module)?.size ?? 0) > 0);
-  const named = wanted ?? narrowByFile(designs).find((_, __, all) => all.length === 1)?.name;
-  const top = named === undefined ? undefined : library.moduleNamed(named, 'vhdl', undefined, context);
-  if (!top) {
-    const fault = wanted === undefined ? 'cannot tell which module is the top' : `there is no module "${wanted}"`;
-    throw new InputError(`${fault}. Give --top one of ${listed(designs.length > 0 ? designs : library.modules)}`);
-  }
-  if (wanted === undefined && designs.length > 1) {
-    context.notify(
-      'note',
-      `"${top.name}" is taken as the top, since its file is named after it. --top chooses another`,
-      top.at,
-    );
-  }
-  return top;
+/** How many kinds of module and cell a module is made of, itself included. */
+function reachOf({ name }: Module, uses: Uses): number {
+  const reached = new Set([name.toLowerCase()]);
+  for (const module of reached) for (const used of uses.get(module) ?? []) reached.add(used);
+  return reached.size;
 }
 
 /** Those that pass a test, unless none does. */
@@ -58,12 +39,43 @@ function narrow(modules: readonly Module[], test: (module: Module) => boolean): 
   return passed.length > 0 ? passed : modules;
 }
 
-/** A library's spare modules share a file that is named after none of them. */
-function narrowByFile(modules: readonly Module[]): readonly Module[] {
-  const namesFile = ({ name, at }: Module): boolean => sameName(name, baseName(at.file));
+/** The modules that nothing instantiates, less the spare cells of a library. */
+function candidatesIn(modules: readonly Module[], uses: Uses): readonly Module[] {
+  const used = new Set([...uses.values()].flatMap((names) => [...names]));
+  const unused = modules.filter(({ name }) => !used.has(name.toLowerCase()));
+  const roots = [...new Map(unused.map((module) => [module.name.toLowerCase(), module])).values()];
+  const designs = narrow(roots, ({ name, table }) => !table && !(/^(th|mutex)/i.test(name) && cellNamed(name)));
+  return narrow(designs, ({ name }) => (uses.get(name.toLowerCase())?.size ?? 0) > 0);
+}
+
+/** A library's spare modules share a file that is named after none of them, and are smaller than the design. */
+function likeliest(candidates: readonly Module[], uses: Uses): Module | undefined {
   const counts = new Map<string, number>();
-  for (const { at } of modules) counts.set(at.file, (counts.get(at.file) ?? 0) + 1);
-  return narrow(modules, (module) => namesFile(module) || counts.get(module.at.file) === 1);
+  for (const { at } of candidates) counts.set(at.file, (counts.get(at.file) ?? 0) + 1);
+  const namesFile = ({ name, at }: Module): boolean => sameName(name, baseName(at.file));
+  const owners = candidates.filter((module) => namesFile(module) || counts.get(module.at.file) === 1);
+  const [first, second] = narrow(owners, namesFile);
+  if (!first || second) return undefined;
+  const reach = reachOf(first, uses);
+  return owners.every((other) => other === first || reachOf(other, uses) < reach) ? first : undefined;
+}
+
+export function chooseTop(wanted: string | undefined, context: Context): Module {
+  const { library } = context;
+  if (library.modules.length === 0) throw new InputError('the sources hold no module or entity');
+  const uses = usesOf(library.modules);
+  const candidates = candidatesIn(library.modules, uses);
+  const name = wanted ?? likeliest(candidates, uses)?.name;
+  const top = name === undefined ? undefined : library.moduleNamed(name, 'vhdl', undefined, context);
+  if (!top) {
+    const fault = wanted === undefined ? 'cannot tell which module is the top' : `there is no module "${wanted}"`;
+    const names = (candidates.length > 0 ? candidates : library.modules).map((module) => module.name);
+    throw new InputError(`${fault}. Give --top one of ${quoteList(names, 12)}`);
+  }
+  if (wanted === undefined && candidates.length > 1) {
+    context.notify('note', `"${top.name}" is taken as the top module. --top chooses another`, top.at);
+  }
+  return top;
 }
 
 export function elaborateTop(

@@ -1,8 +1,148 @@
-import type { SourceFile } from '../source.js';
-import type { TokenCount } from '../syntax/cursor.js';
-import type { Units } from '../syntax/tree.js';
+import type { SourceLocation } from '../errors.js';
+import { InputError } from '../errors.js';
+import { decodeText, type SourceFile } from '../source.js';
+import { Cursor, type TokenCount } from '../syntax/cursor.js';
+import type { Declaration, Item, Module, Package, Units } from '../syntax/tree.js';
+import { ArchitectureParser } from './concurrent.js';
+import { parseDeclarations, parseHeader, parseUse } from './declarations.js';
+import { VhdlLexer } from './lexer.js';
+import { parseEnd } from './statements.js';
 
-export function parseVhdl(files: readonly SourceFile[], _count: TokenCount): Units {
-  if (files.length > 0) throw new Error('VHDL is not read yet');
-  return { modules: [], packages: [] };
+interface Architecture {
+  readonly name: string;
+  readonly entity: string;
+  readonly items: readonly Item[];
+  readonly at: SourceLocation;
+}
+
+/** Design units as they stand in the files. An entity is a module that has no architecture yet. */
+interface DesignUnits {
+  readonly entities: Module[];
+  readonly architectures: Architecture[];
+  readonly packages: Package[];
+  readonly bodies: Package[];
+  readonly configurations: Pick<Architecture, 'entity' | 'at'>[];
+}
+
+/** The files may come in any order, so units are paired up only once all are parsed. */
+export function parseVhdl(files: readonly SourceFile[], count: TokenCount): Units {
+  const units: DesignUnits = { entities: [], architectures: [], packages: [], bodies: [], configurations: [] };
+  for (const file of files) {
+    const lexer = new VhdlLexer(file.name, decodeText(file), count);
+    const cursor = new Cursor(() => lexer.next());
+    while (!cursor.atEnd) parseUnit(cursor, units);
+  }
+  return { modules: pairArchitectures(units), packages: pairBodies(units) };
+}
+
+function parseUnit(cursor: Cursor, units: DesignUnits): void {
+  const imports: Declaration[] = [];
+  while (cursor.isAny('library', 'use', 'context')) {
+    if (cursor.is('use')) parseUse(cursor, imports);
+    else if (cursor.peek(2).word === 'is')
+      cursor.fail('context declarations are not supported. Use the packages directly');
+    else cursor.skipPast(';');
+  }
+  if (cursor.atEnd) return;
+  const { at } = cursor;
+  const word =
+    cursor.acceptAny('entity', 'architecture', 'package', 'configuration') ??
+    cursor.expected('"entity", "architecture" or "package"');
+  const isBody = word === 'package' && cursor.accept('body');
+  const name = cursor.name();
+  const entity = cursor.accept('of') ? (cursor.list(() => cursor.name(), '.').at(-1) ?? '') : name;
+  cursor.expect('is');
+  if (word === 'entity') units.entities.push({ name, language: 'vhdl', ...parseEntity(cursor, imports), at });
+  else if (word === 'architecture') {
+    units.architectures.push({
+      name,
+      entity,
+      items: [...imports, ...new ArchitectureParser(cursor).parseRegion()],
+      at,
+    });
+  } else if (word === 'package') {
+    if (cursor.isAny('generic', 'new')) cursor.fail('packages with generics are not supported');
+    (isBody ? units.bodies : units.packages).push({
+      name,
+      language: 'vhdl',
+      declarations: [...imports, ...parseDeclarations(cursor)],
+      at,
+    });
+  } else if (skipConfiguration(cursor)) units.configurations.push({ entity, at });
+  if (cursor.atEnd || cursor.isAny('library', 'use', 'entity', 'architecture', 'package')) {
+    cursor.fail(`${word} "${name}" is never closed. Add "end ${word};"`, at);
+  }
+  parseEnd(cursor, word, 'body');
+}
+
+function parseEntity(cursor: Cursor, imports: readonly Declaration[]): Pick<Module, 'ports' | 'items'> {
+  const { parameters, ports } = parseHeader(cursor);
+  const declarations = parseDeclarations(cursor);
+  // An entity's own statements may only watch its ports.
+  if (cursor.is('begin')) new ArchitectureParser(cursor).parseRegion();
+  return { ports, items: [...imports, ...parameters, ...declarations] };
+}
+
+/** Whether it binds any instance to another entity than the default. */
+function skipConfiguration(cursor: Cursor): boolean {
+  let binds = false;
+  while (!cursor.is('end') || cursor.peek().word === 'for') {
+    if (cursor.accept('for')) {
+      const words: string[] = [];
+      while (!cursor.isAny('for', 'end', ';', '(')) words.push(cursor.next().word);
+      const use = words.indexOf('use');
+      binds ||= use > 0 && words[use - 1] !== words.findLast((word) => !['port', 'generic', 'map'].includes(word));
+    } else if (cursor.next().word === 'end') cursor.next();
+  }
+  return binds;
+}
+
+/** Of several units with one name, the last in the same file, or else the last of all. */
+function nearest<T extends { readonly at: SourceLocation }>(
+  units: readonly T[],
+  { file }: SourceLocation,
+): T | undefined {
+  return units.findLast(({ at }) => at.file === file) ?? units.at(-1);
+}
+
+function named<T extends { readonly name: string }>(units: readonly T[]): (name: string) => T[] {
+  const groups = new Map<string, T[]>();
+  for (const unit of units)
+    groups.set(unit.name.toLowerCase(), [...(groups.get(unit.name.toLowerCase())?.slice(-15) ?? []), unit]);
+  return (name) => groups.get(name.toLowerCase()) ?? [];
+}
+
+function pairArchitectures({ entities, architectures, configurations }: DesignUnits): Module[] {
+  const entitiesNamed = named(entities);
+  const modules = architectures.map(({ name, entity, items, at }): Module => {
+    const header = nearest(entitiesNamed(entity), at);
+    if (!header)
+      throw new InputError(`there is no entity "${entity}" for this architecture. Add the file that declares it`, at);
+    const refusals = configurations
+      .filter((configuration) => configuration.entity.toLowerCase() === entity.toLowerCase())
+      .map(
+        (configuration): Item => ({
+          kind: 'unsupported',
+          what: 'a configuration that binds a component to an entity of another name',
+          at: configuration.at,
+        }),
+      );
+    return { ...header, architecture: name, items: [...header.items, ...refusals, ...items] };
+  });
+  const implemented = new Set(modules.map(({ name }) => name.toLowerCase()));
+  const bare = entities.filter(({ name }) => !implemented.has(name.toLowerCase()));
+  const lacking = ({ name, at }: Module): Item => ({
+    kind: 'unsupported',
+    what: `entity "${name}" with no architecture among the sources`,
+    at,
+  });
+  return [...modules, ...bare.map((entity) => ({ ...entity, items: [...entity.items, lacking(entity)] }))];
+}
+
+function pairBodies({ packages, bodies }: DesignUnits): Package[] {
+  const bodiesNamed = named(bodies);
+  return packages.map((header) => {
+    const body = nearest(bodiesNamed(header.name), header.at);
+    return { ...header, declarations: [...header.declarations, ...(body?.declarations ?? [])] };
+  });
 }
