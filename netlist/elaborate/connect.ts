@@ -1,19 +1,29 @@
 /** Wires an instance's ports to the nets of the module that it stands in. */
 import { checkLimit } from '../limits.js';
-import { ZERO } from '../netlist.js';
+import { type Origin, ZERO } from '../netlist.js';
 import { nameOf, rootName } from '../syntax/build.js';
 import type { Association, Expression, Instance } from '../syntax/tree.js';
 import { plural, quoteList } from '../wording.js';
 import { resize, toBits } from './convert.js';
 import { evaluate } from './evaluate.js';
 import { localName } from './flatten.js';
-import { type Bit, UNKNOWN } from './logic.js';
+import { type Bit, FIRST_NET, UNKNOWN } from './logic.js';
 import type { Scope } from './scope.js';
 import type { Template, TemplateBuilder, TemplatePort } from './template.js';
 import { evaluateRange } from './types.js';
 import { BIT, lengthOf, type Value } from './value.js';
 
 type Pins = (Bit | undefined)[];
+
+/** An instance, or an array of them, while it is being wired. */
+interface Site {
+  readonly instance: Instance;
+  readonly origin: Origin;
+  /** One set of pins for each instance of an array, from left to right. */
+  readonly copies: readonly Pins[];
+  readonly scope: Scope;
+  readonly builder: TemplateBuilder;
+}
 
 export function connect(
   instance: Instance,
@@ -23,34 +33,60 @@ export function connect(
   builder: TemplateBuilder,
 ): void {
   const range = instance.range && evaluateRange(instance.range, scope);
-  const count = range ? lengthOf(range) : 1;
-  checkLimit('gates', count, instance.at);
   const connections = instance.wildcard ? withWildcard(given, template, scope) : given;
-  scope.context.spend(count * connections.length);
-  /** One set of pins for each instance of an array, from left to right. */
-  const copies: Pins[] = count === 1 ? [[]] : Array.from({ length: count }, () => []);
+  if (range) checkLimit('gates', lengthOf(range), instance.at);
+  const portBits = template.ports.reduce((count, { slots }) => count + slots.length, FIRST_NET);
+  scope.context.spend((range ? lengthOf(range) : 1) * portBits);
+  const copies = range ? Array.from({ length: lengthOf(range) }, (): Pins => []) : [new Array(portBits)];
   const origin = { name: scope.path + instance.name, cell: 'assignment', location: instance.at };
-  connections.forEach(({ formal, actual }, position) => {
+  const site = { instance, origin, copies, scope, builder };
+  for (let position = 0; position < connections.length; position++) {
+    const { formal, actual } = connections[position];
     const port = portFor(formal, position, template, scope);
-    if (!actual) return;
-    const part = formal && formal.kind !== 'name' ? partOf(port, formal, scope) : port;
-    const bits = bitsFor(port, part, actual, count, instance, scope);
-    if (port.direction === 'output') for (const spare of bits.spare) builder.drive(spare, ZERO, origin);
-    const width = part.slots.length;
-    copies.forEach((pins, copy) => {
-      for (let offset = 0; offset < width; offset++) {
-        const bit = bits.wired[(copy * width + offset) % bits.wired.length];
-        if (pins[part.slots[offset]] !== undefined)
-          scope.context.fail(`port "${port.name}" of "${instance.name}" is connected twice`);
-        if (bit !== UNKNOWN) pins[part.slots[offset]] = builder.netOf(bit, origin);
-      }
-    });
-  });
-  copies.forEach((pins, copy) => {
+    if (actual) wire(port, formal && formal.kind !== 'name' ? partOf(port, formal, scope) : port, actual, site);
+  }
+  for (let copy = 0; copy < copies.length; copy++) {
     const name = range ? `${origin.name}[${range.left + copy * range.step}]` : origin.name;
-    if (template.isCell) addCell(name, instance, template, pins, builder);
-    else builder.addChild({ name, template, pins });
-  });
+    if (template.isCell) addCell(name, instance, template, copies[copy], builder);
+    else builder.addChild({ name, template, pins: copies[copy] });
+  }
+}
+
+/** An array of instances shares an actual as wide as the port, and divides one that is wide enough for all. */
+function wire(port: TemplatePort, { type, slots }: Value, actual: Expression, site: Site): void {
+  const { instance, origin, copies, scope, builder } = site;
+  const { context } = scope;
+  const value = evaluate(actual, scope, copies.length === 1 || actual.kind === 'aggregate' ? type : undefined);
+  const given = toBits(value, context, type.size * copies.length);
+  const fits = given.length === type.size || given.length === type.size * copies.length;
+  const bits = fits ? given : fitToPort(given, port, type.size, actual, site);
+  for (let index = 0; index < copies.length * slots.length; index++) {
+    const pins = copies[Math.floor(index / slots.length)];
+    const pin = slots[index % slots.length];
+    const bit = bits[index % bits.length];
+    if (bit < 0 && port.direction === 'output') {
+      context.fail(`output "${port.name}" of "${instance.name}" must go to a net, not to an expression`);
+    }
+    if (pins[pin] !== undefined) context.fail(`port "${port.name}" of "${instance.name}" is connected twice`);
+    if (bit !== UNKNOWN) pins[pin] = builder.netOf(bit, origin);
+  }
+}
+
+/** Verilog cuts or pads an actual of the wrong width, which is seldom what its author meant. */
+function fitToPort(
+  bits: readonly Bit[],
+  port: TemplatePort,
+  width: number,
+  actual: Expression,
+  site: Site,
+): readonly Bit[] {
+  const { instance, origin, copies, scope, builder } = site;
+  const message = `port "${port.name}" of "${instance.name}" has ${plural(width, 'bit')}, but is given ${bits.length}`;
+  if (scope.language === 'vhdl' || copies.length > 1) scope.context.fail(message);
+  if (actual.kind !== 'bits') scope.context.notify('warning', `${message}. The lowest are connected`);
+  if (port.direction === 'input') return resize(bits, width);
+  for (const spare of bits.slice(0, -width)) if (spare >= FIRST_NET) builder.drive(spare, ZERO, origin);
+  return new Array<Bit>(Math.max(0, width - bits.length)).fill(UNKNOWN).concat(bits.slice(-width));
 }
 
 function addCell(
@@ -110,31 +146,3 @@ function partOf(port: TemplatePort, formal: Expression, scope: Scope): Value {
     ? part
     : scope.context.fail('this formal must name a fixed part of the port');
 }
-
-/** The bits that go to a port, or to that port of a whole array of instances, and any that a narrow port leaves over. */
-function bitsFor(
-  port: TemplatePort,
-  { type }: Value,
-  actual: Expression,
-  count: number,
-  { name }: Instance,
-  scope: Scope,
-) {
-  const { context } = scope;
-  const value = evaluate(actual, scope, count === 1 || actual.kind === 'aggregate' ? type : undefined);
-  const bits = toBits(value, context, type.size * count);
-  if (port.direction === 'output' && bits.some((bit) => bit < 0)) {
-    context.fail(`output "${port.name}" of "${name}" must go to a net, not to an expression`);
-  }
-  if (bits.length === type.size || bits.length === type.size * count) return { wired: bits, spare: NONE };
-  const message = `port "${port.name}" of "${name}" has ${plural(type.size, 'bit')}, but is given ${bits.length}`;
-  if (scope.language === 'vhdl' || count > 1) context.fail(message);
-  if (actual.kind !== 'bits') context.notify('warning', message);
-  const missing = new Array<Bit>(Math.max(0, type.size - bits.length)).fill(
-    port.direction === 'input' ? ZERO : UNKNOWN,
-  );
-  const spare = bits.slice(0, Math.max(0, bits.length - type.size)).filter((net) => net !== UNKNOWN);
-  return { wired: resize(missing.concat(bits), type.size), spare };
-}
-
-const NONE: readonly Bit[] = [];

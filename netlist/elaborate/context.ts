@@ -1,5 +1,6 @@
+import type { Pin } from '../cells/pins.js';
 import { formatLocation, InputError, type Notice, type SourceLocation } from '../errors.js';
-import { checkLimit } from '../limits.js';
+import { checkLimit, limits } from '../limits.js';
 import { Integers } from './integers.js';
 import type { Library } from './library.js';
 import { Logic } from './logic.js';
@@ -23,6 +24,8 @@ export class Context {
   readonly logic = new Logic((steps) => this.spend(steps));
   readonly integers = new Integers(this);
   readonly templates = new Map<string, Template>();
+  /** The templates of cells with no definition, for each list of pins that instances have shown. */
+  readonly namedCells = new Map<string, readonly { readonly pins: readonly Pin[]; readonly template: Template }[]>();
   readonly packageScopes = new Map<string, Scope | undefined>();
   /** The cells whose definitions could not be worked out. */
   readonly takenByName: { readonly name: string; readonly reason: string; readonly at: SourceLocation }[] = [];
@@ -61,7 +64,7 @@ export class Context {
 
   spend(steps: number): void {
     this.steps += steps;
-    checkLimit('steps', this.steps, this.at);
+    if (this.steps > limits.steps.most) checkLimit('steps', this.steps, this.at);
   }
 
   countBlock(): void {

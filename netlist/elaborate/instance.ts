@@ -15,34 +15,39 @@ interface Component {
   readonly scope: Scope;
 }
 
+/** How many ways of listing one cell's pins are remembered. */
+const MAX_VARIANTS = 32;
 const DESCRIBE = 'describe it under "cells" in the interface file';
 
 export function instantiate(instance: Instance, scope: Scope, builder: TemplateBuilder): void {
-  const { context, language } = scope;
   const found = instance.component === undefined ? undefined : scope.lookUp(instance.component);
   const component = found?.kind === 'component' ? found : undefined;
-  const described = context.library.description(instance.module);
-  const module =
-    typeof described === 'string'
-      ? undefined
-      : (described ?? context.library.moduleNamed(instance.module, language, instance.architecture, context));
   // A component's pins go to the entity's by name, whatever their order there.
   const connections = component
     ? nameByPosition(instance.connections, component.declaration.ports, scope)
     : instance.connections;
+  connect(instance, connections, templateFor(instance, connections, component, scope), scope, builder);
+}
+
+/** What the interface file says of a cell goes before its definition, and that before its name. */
+function templateFor(
+  instance: Instance,
+  connections: readonly Association[],
+  component: Component | undefined,
+  scope: Scope,
+): Template {
+  const { context, language } = scope;
+  const described = context.library.description(instance.module);
+  if (typeof described === 'string') return namedTemplate(instance, described, component, scope);
+  const module = described ?? context.library.moduleNamed(instance.module, language, instance.architecture, context);
+  if (!module) return namedTemplate(instance, instance.module, component, scope);
   const actualOf = (port: string, position: number): Actual | undefined => {
     const named = connections.find(({ formal }) => formal?.kind === 'name' && sameName(formal.name, port));
     const { actual } = named ?? (connections[position]?.formal ? undefined : connections[position]) ?? {};
     return actual && { expression: actual, scope };
   };
-  const template = module
-    ? templateOf(
-        module,
-        { parameters: described ? new Map() : parametersOf(instance, module, component, scope), actualOf },
-        context,
-      )
-    : namedTemplate(instance, typeof described === 'string' ? described : instance.module, component, scope);
-  connect(instance, connections, template, scope, builder);
+  const parameters = described ? new Map() : parametersOf(instance, module, component, scope);
+  return templateOf(module, { parameters, actualOf }, context);
 }
 
 export function sameName(first: string, second: string): boolean {
@@ -113,10 +118,12 @@ function namedTemplate(instance: Instance, name: string, component: Component | 
   const { context, language } = scope;
   const pins: readonly Pin[] =
     component?.declaration.ports ?? instance.connections.map(({ formal }) => ({ name: formal && rootName(formal) }));
-  let key = `${language} ${instance.module}`;
-  for (const pin of pins) key += ` ${pin.name}${pin.direction ?? ''}`;
-  const known = context.templates.get(key);
-  if (known) return known;
+  const samePins = (other: readonly Pin[]): boolean =>
+    other.length === pins.length &&
+    other.every((pin, place) => pin.name === pins[place].name && pin.direction === pins[place].direction);
+  const variants = context.namedCells.get(instance.module) ?? [];
+  const known = variants.find((variant) => variant.template.language === language && samePins(variant.pins));
+  if (known) return known.template;
   const cell = cellNamed(name);
   if (!cell) {
     return context.fail(
@@ -144,6 +151,6 @@ function namedTemplate(instance: Instance, name: string, component: Component | 
     type: BIT,
   }));
   const template = cellTemplate({ name: instance.module, language, at: instance.at, ports }, model, context);
-  context.templates.set(key, template);
+  context.namedCells.set(instance.module, [{ pins, template }, ...variants.slice(0, MAX_VARIANTS)]);
   return template;
 }

@@ -1,3 +1,4 @@
+import { vendorCells } from '../cells/vendor.js';
 import { formatLocation } from '../errors.js';
 import type { Language, Module, Package, Units } from '../syntax/tree.js';
 import { UNIT_PACKAGE } from '../verilog/parse.js';
@@ -32,10 +33,12 @@ export class Library {
     private readonly described: ReadonlyMap<string, Module | string>,
   ) {
     this.modules = modules;
-    this.modulesByName = groupByName(modules);
+    const defined = new Set(modules.map(({ name }) => name.toLowerCase()));
+    const all = [...modules, ...vendorCells().filter(({ name }) => !defined.has(name.toLowerCase()))];
+    this.modulesByName = groupByName(all);
     this.packagesByName = groupByName(packages);
-    const all = [...modules, ...[...described.values()].filter((cell) => typeof cell !== 'string')];
-    this.ids = new Map(all.map((module, id) => [module, id]));
+    const cells = [...described.values()].filter((cell) => typeof cell !== 'string');
+    this.ids = new Map([...all, ...cells].map((module, id) => [module, id]));
   }
 
   idOf(module: Module): number | undefined {
@@ -48,7 +51,8 @@ export class Library {
 
   /** Only Verilog, naming a Verilog module, minds letter case. */
   definitions(name: string, from: Language): Module[] {
-    const all = this.modulesByName.get(name.toLowerCase()) ?? [];
+    const all = this.modulesByName.get(name.toLowerCase());
+    if (!all) return [];
     const exact = all.filter((module) => module.name === name || module.language === 'vhdl');
     return from === 'verilog' || exact.length > 0 ? exact : all;
   }

@@ -40,7 +40,7 @@ export function templateOf(module: Module, request: Request, context: Context): 
 
 /** There is no key if a parameter cannot be worked out before its type is, or at all: it may never be needed. */
 function keyOf(module: Module, { parameters }: Request, context: Context): string | undefined {
-  let key = `module ${context.library.idOf(module)}`;
+  let key = String(context.library.idOf(module));
   try {
     for (const [name, { expression, scope }] of parameters) {
       if (expression.kind === 'aggregate') return undefined;

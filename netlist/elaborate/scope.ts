@@ -93,7 +93,14 @@ export class Scope {
   }
 
   declareObject(declaration: ObjectDeclaration): ObjectBinding {
-    const binding: ObjectBinding = { kind: 'object', declaration, scope: this, value: undefined, signal: undefined };
+    const binding: ObjectBinding = {
+      kind: 'object',
+      declaration,
+      scope: this,
+      value: undefined,
+      isResolving: false,
+      signal: undefined,
+    };
     const earlier = this.own(declaration.name);
     if (earlier?.kind === 'object' && this.builder && !this.process) {
       // Simulators let a plain wire be declared again, and published netlists rely on it.

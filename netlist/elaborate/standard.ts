@@ -106,7 +106,7 @@ export const STANDARD_FUNCTIONS: ReadonlyMap<string, StandardFunction> = new Map
   ...each('shift_right', shifting('>>')),
   ...each<StandardFunction>(UNCHANGED, { inputs: 1, apply: ([value]) => value }),
   ...each<StandardFunction>('is_x $isunknown', { inputs: 1, apply: () => bitValue(ZERO) }),
-  ...each('to_unsigned conv_unsigned conv_std_logic_vector resize', { inputs: 2, apply: toVector }),
+  ...each('to_unsigned to_signed conv_unsigned conv_std_logic_vector resize', { inputs: 2, apply: toVector }),
   ...each('$countones', { inputs: 1, apply: countOnes }),
   ...each<StandardFunction>('to_integer conv_integer', {
     inputs: 1,

@@ -68,7 +68,7 @@ export interface Template {
 }
 
 /** The widest assignment that becomes one gate. The sum of products of a wider one can be far larger than it is. */
-const MAX_ASSIGNED_INPUTS = 5;
+const MAX_ASSIGNED_INPUTS = 8;
 
 export class TemplateBuilder implements Template {
   readonly ports: TemplatePort[] = [];
@@ -94,9 +94,9 @@ export class TemplateBuilder implements Template {
     totals.gates += gates;
     totals.nets += nets;
     totals.instances += instances;
-    checkLimit('gates', totals.gates, context.at);
-    checkLimit('nets', totals.nets, context.at);
-    checkLimit('blocks', totals.instances, context.at);
+    if (gates > 0) checkLimit('gates', totals.gates, context.at);
+    if (nets > 0) checkLimit('nets', totals.nets, context.at);
+    if (instances > 0) checkLimit('blocks', totals.instances, context.at);
   }
 
   allocate(name: string, type: Type, at: SourceLocation): Signal {

@@ -19,18 +19,13 @@ function usesOf(modules: readonly Module[]): Uses {
   for (const { name, items } of modules) {
     const own = name.toLowerCase();
     const used = uses.get(own) ?? new Set();
-    visitItems(items, (item) => item.kind === 'instance' && used.add(item.module.toLowerCase()));
+    const spellings = new Set<string>();
+    visitItems(items, (item) => item.kind === 'instance' && spellings.add(item.module));
+    for (const spelling of spellings) used.add(spelling.toLowerCase());
     used.delete(own);
     uses.set(own, used);
   }
   return uses;
-}
-
-/** How many kinds of module and cell a module is made of, itself included. */
-function reachOf({ name }: Module, uses: Uses): number {
-  const reached = new Set([name.toLowerCase()]);
-  for (const module of reached) for (const used of uses.get(module) ?? []) reached.add(used);
-  return reached.size;
 }
 
 /** Those that pass a test, unless none does. */
@@ -48,16 +43,17 @@ function candidatesIn(modules: readonly Module[], uses: Uses): readonly Module[]
   return narrow(designs, ({ name }) => (uses.get(name.toLowerCase())?.size ?? 0) > 0);
 }
 
-/** A library's spare modules share a file that is named after none of them, and are smaller than the design. */
-function likeliest(candidates: readonly Module[], uses: Uses): Module | undefined {
+/** A library's spare modules share a file that is named after none of them. A bench goes before what it leaves out. */
+function likeliest(candidates: readonly Module[]): Module | undefined {
   const counts = new Map<string, number>();
   for (const { at } of candidates) counts.set(at.file, (counts.get(at.file) ?? 0) + 1);
   const namesFile = ({ name, at }: Module): boolean => sameName(name, baseName(at.file));
   const owners = candidates.filter((module) => namesFile(module) || counts.get(module.at.file) === 1);
-  const [first, second] = narrow(owners, namesFile);
-  if (!first || second) return undefined;
-  const reach = reachOf(first, uses);
-  return owners.every((other) => other === first || reachOf(other, uses) < reach) ? first : undefined;
+  const [first, second] = narrow(
+    narrow(owners, ({ ports }) => ports.length === 0),
+    namesFile,
+  );
+  return second ? undefined : first;
 }
 
 export function chooseTop(wanted: string | undefined, context: Context): Module {
@@ -65,7 +61,7 @@ export function chooseTop(wanted: string | undefined, context: Context): Module 
   if (library.modules.length === 0) throw new InputError('the sources hold no module or entity');
   const uses = usesOf(library.modules);
   const candidates = candidatesIn(library.modules, uses);
-  const name = wanted ?? likeliest(candidates, uses)?.name;
+  const name = wanted ?? likeliest(candidates)?.name;
   const top = name === undefined ? undefined : library.moduleNamed(name, 'vhdl', undefined, context);
   if (!top) {
     const fault = wanted === undefined ? 'cannot tell which module is the top' : `there is no module "${wanted}"`;

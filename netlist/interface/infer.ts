@@ -21,6 +21,9 @@ const ACK =
 /** A name for an acknowledge only where there is no better one, as it also names a channel with no data. */
 const REQUEST = /^(req(uest)?|rfd|done|ready)(_?(in?|o|out))?$/i;
 
+/** An output that only shows what goes on inside. */
+const PROBE = /^(dbg|debug)_|_(dbg|debug)$/i;
+
 /** Inputs that are no channel's, and are held at a level: MTNCL's sleep, and the supplies. */
 export function restingLevel(name: string): 0 | 1 | undefined {
   if (/^(vdd|vcc|vpwr)/i.test(name)) return 1;
@@ -37,7 +40,7 @@ export function inferChannels(
   numbersDigits: boolean,
 ): Inference {
   const { words: grouped, rest } = groupRails(
-    ports.flatMap(strandsOf),
+    ports.filter(({ name, direction }) => direction !== 'output' || !PROBE.test(name)).flatMap(strandsOf),
     (name) => !/^(k[io]|ack|rst|reset)$/i.test(name),
   );
   const loose = rest.filter(
@@ -53,6 +56,11 @@ export function inferChannels(
     else words.push(wordOf(strand, inner ?? (bits.length % 2 === 0 ? 2 : bits.length)));
     if (bits.length > 3 && !inner) doubts.push(`the ${bits.length} bits of "${name}" could be one digit or several`);
   }
+  // One wire each way beside words that go both ways can only be their handshake, whatever it is called.
+  const goBothWays = (some: readonly { direction: string }[]): boolean =>
+    new Set(some.map(({ direction }) => direction)).size === 2;
+  if (acks.length === 0 && scalars.length === 2 && goBothWays(scalars) && goBothWays(words))
+    acks.push(...scalars.splice(0));
   for (const strand of scalars) placeScalar(strand, words, acks, doubts);
   const order = (word: Word): number => Math.min(...word.digits[0]);
   words.sort((first, second) => order(first) - order(second));

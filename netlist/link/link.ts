@@ -135,14 +135,11 @@ class Assembly {
     let wiring = '';
     for (const net of inputs) wiring += this.roleOf(net, own);
     const { pins, gate } = this.formOf(behaviour, wiring);
-    return {
-      name,
-      cell,
-      location,
-      inputs: pins.map((pin) => (pin === RESET_PIN ? RESET : this.numberOf(inputs[pin]))),
-      output,
-      ...gate,
-    };
+    const nets = pins.map((pin) => (pin === RESET_PIN ? RESET : this.numberOf(inputs[pin])));
+    if (gate.kind === 'logic') return { ...gate, name, cell, location, inputs: nets, output };
+    // Spelt out, since a spread is many times slower and nearly every gate comes this way.
+    const { kind, terms, inverted, resetTo } = gate;
+    return { kind, name, cell, location, inputs: nets, output, terms, inverted, resetTo };
   }
 
   private portOf({ name, direction, type, slots }: TemplatePort): Port {

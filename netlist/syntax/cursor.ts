@@ -1,12 +1,15 @@
 import { InputError, type SourceLocation } from '../errors.js';
 import { checkLimit } from '../limits.js';
+import type { Name } from './tree.js';
 
 export interface Token extends SourceLocation {
-  readonly kind: 'name' | 'keyword' | 'number' | 'string' | 'character' | 'symbol' | 'directive' | 'end';
+  readonly kind: 'name' | 'keyword' | 'number' | 'string' | 'character' | 'symbol' | 'directive' | 'pin' | 'end';
   /** As written, without the quotes of a string or the marks of an escaped name. */
   readonly text: string;
   /** What the grammar matches on: a symbol, or a word in the case of the language's keywords. Otherwise empty. */
   readonly word: string;
+  /** For a Verilog `pin`, whose text is the pin's name, the net on it. */
+  readonly net: string;
   readonly line: number;
   readonly column: number;
 }
@@ -26,7 +29,11 @@ export function locationOf({ file, line, column }: SourceLocation): SourceLocati
 /** A parser's place in a stream of tokens. Tokens are made as they are needed, so a large file is never held twice. */
 export class Cursor {
   token: Token;
+  /** The tokens that have been peeked at are those from `aheadStart` up to `aheadEnd`. */
   private readonly ahead: Token[] = [];
+  private aheadStart = 0;
+  private aheadEnd = 0;
+  private readonly formals = new Map<string, Name>();
   private recording?: Token[];
   private depth = 0;
 
@@ -55,15 +62,16 @@ export class Cursor {
 
   peek(distance = 1): Token {
     if (distance === 0) return this.token;
-    while (this.ahead.length < distance) this.ahead.push(this.source());
-    return this.ahead[distance - 1];
+    if (this.aheadStart === this.aheadEnd) this.aheadStart = this.aheadEnd = 0;
+    while (this.aheadEnd < this.aheadStart + distance) this.ahead[this.aheadEnd++] = this.source();
+    return this.ahead[this.aheadStart + distance - 1];
   }
 
   next(): Token {
     const { token } = this;
     if (token.kind === 'end') this.fail('the file ends in the middle of a statement');
     this.recording?.push(token);
-    this.token = this.ahead.shift() ?? this.source();
+    this.token = this.aheadStart < this.aheadEnd ? this.ahead[this.aheadStart++] : this.source();
     return token;
   }
 
@@ -91,6 +99,16 @@ export class Cursor {
 
   name(): string {
     return this.atName ? this.next().text : this.expected('a name');
+  }
+
+  /** One node serves all the uses of a pin's name, which makes a flat netlist's tree much smaller. */
+  formalNamed(name: string): Name {
+    let node = this.formals.get(name);
+    if (!node) {
+      node = { kind: 'name', name };
+      this.formals.set(name, node);
+    }
+    return node;
   }
 
   /** One or more of something, with a separator between. */

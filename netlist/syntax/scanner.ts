@@ -1,8 +1,10 @@
 import { InputError } from '../errors.js';
-import { checkLimit } from '../limits.js';
-import type { Token, TokenCount } from './cursor.js';
+import { checkLimit, limits } from '../limits.js';
+import { locationOf, type Token, type TokenCount } from './cursor.js';
 
 const NEWLINE = 10;
+const HYPHEN = 45;
+const SLASH = 47;
 const NO_BREAK_SPACE = 0xa0;
 const BYTE_ORDER_MARK = 0xfeff;
 
@@ -15,7 +17,7 @@ export abstract class Scanner {
   constructor(
     readonly file: string,
     protected readonly text: string,
-    private readonly count: TokenCount,
+    protected readonly count: TokenCount,
     private readonly lineComment: string,
   ) {}
 
@@ -26,7 +28,7 @@ export abstract class Scanner {
     this.skipSpace();
     if (this.offset >= this.text.length) return this.take('end', 0);
     const token = this.scan();
-    checkLimit('tokens', ++this.count.tokens, token);
+    if (++this.count.tokens > limits.tokens.most) checkLimit('tokens', this.count.tokens, locationOf(token));
     return token;
   }
 
@@ -40,8 +42,8 @@ export abstract class Scanner {
     return this.text.slice(this.offset + margin, this.offset + length - margin);
   }
 
-  protected take(kind: Token['kind'], length: number, text = this.slice(length), word = ''): Token {
-    const token = { kind, text, word, file: this.file, line: this.line, column: this.offset - this.lineStart + 1 };
+  protected take(kind: Token['kind'], length: number, text = this.slice(length), word = '', net = ''): Token {
+    const token = { kind, text, word, net, file: this.file, line: this.line, column: this.offset - this.lineStart + 1 };
     this.offset += length;
     return token;
   }
@@ -64,8 +66,9 @@ export abstract class Scanner {
     for (;;) {
       const code = text.charCodeAt(this.offset);
       if (code <= 32 || code === NO_BREAK_SPACE || code === BYTE_ORDER_MARK) this.advance();
-      else if (text[this.offset] === lineComment[0] && text[this.offset + 1] === lineComment[1]) this.skipLine();
-      else if (text[this.offset] === '/' && text[this.offset + 1] === '*') this.skipPast('*/', 'comment');
+      else if (code !== SLASH && code !== HYPHEN) return;
+      else if (text.startsWith(lineComment, this.offset)) this.skipLine();
+      else if (text.startsWith('/*', this.offset)) this.skipPast('*/', 'comment');
       else return;
     }
   }

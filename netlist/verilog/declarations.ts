@@ -3,7 +3,9 @@ import type { Cursor } from '../syntax/cursor.js';
 import type { Declaration, Direction, Expression, Item, ObjectDeclaration, TypeSyntax } from '../syntax/tree.js';
 import { parseExpression, parseSelector } from './expressions.js';
 
-const NET_WORDS = new Set(['wire', 'tri', 'uwire', 'wand', 'wor', 'triand', 'trior', 'tri0', 'tri1', 'trireg']);
+/** Nets that combine several drivers or supply one of their own, as no wire of the fabric can. */
+const RESOLVED_WORDS = new Set(['wand', 'wor', 'triand', 'trior', 'tri0', 'tri1', 'trireg']);
+const NET_WORDS = new Set(['wire', 'tri', 'uwire', ...RESOLVED_WORDS]);
 const SUPPLY_WORDS = new Set(['supply0', 'supply1']);
 const BIT_WORDS = new Set(['reg', 'logic', 'bit']);
 const INTEGER_WORDS = new Set(['integer', 'int', 'shortint', 'longint', 'byte', 'time']);
@@ -59,6 +61,7 @@ export function skipTiming(cursor: Cursor): void {
 export function parseHead(cursor: Cursor, declared: Item[]): Head {
   const { word } = cursor.token;
   const netWord = NET_WORDS.has(word) || SUPPLY_WORDS.has(word) ? cursor.next().word : undefined;
+  if (netWord && cursor.atName && cursor.peek().word === ';') return { netWord, isVariable: false };
   skipTiming(cursor);
   skipQualifiers(cursor);
   const base = cursor.nested(() => parseBaseType(cursor, declared));
@@ -119,7 +122,9 @@ function parseEnumeration(cursor: Cursor, declared: Item[]): TypeSyntax {
 /** Wraps a type in any ranges that come next, the first outermost. `[8]` means `[0:7]`. */
 export function parseDimensions(cursor: Cursor, element: TypeSyntax): TypeSyntax {
   if (!cursor.is('[')) return element;
-  const range = parseRange(cursor);
+  const isDynamic = cursor.peek().word === ']' || (cursor.peek().word === '$' && cursor.peek(2).word === ']');
+  if (isDynamic) cursor.skipPast(']');
+  const range = isDynamic ? undefined : parseRange(cursor);
   return { kind: 'array', range, element: cursor.nested(() => parseDimensions(cursor, element)) };
 }
 
@@ -146,7 +151,7 @@ export function parseDeclarator(
 /** Nets or variables, up to the semicolon. A net's initial value is a continuous assignment. */
 export function parseSignals(cursor: Cursor, items: Item[], direction?: Direction): void {
   const head = parseHead(cursor, items);
-  if (/^(wand|wor|tri.+)$/.test(head.netWord ?? '')) {
+  if (RESOLVED_WORDS.has(head.netWord ?? '')) {
     items.push({ kind: 'unsupported', what: `a "${head.netWord}" net`, at: cursor.at });
   }
   do {

@@ -31,7 +31,7 @@ const BITS_PER_DIGIT: Readonly<Record<string, number>> = { b: 1, o: 3, h: 4 };
 
 export function parseExpression(cursor: Cursor): Expression {
   // Most expressions in a netlist are a bare name on a pin.
-  if (cursor.atName && cursor.peek().word === ')') return nameOf(cursor.next().text);
+  if (cursor.atName && cursor.peek().word === ')') return nameOf(cursor.name());
   return cursor.nested(() => {
     const condition = parseBinary(cursor, 1);
     if (!cursor.accept('?')) return condition;
@@ -60,7 +60,7 @@ function parseUnary(cursor: Cursor): Expression {
 
 /** An operand with no operators round it, which is also all that the target of an assignment can be. */
 export function parsePrimary(cursor: Cursor): Expression {
-  if (cursor.atName) return parseCast(cursor, parseSelections(cursor, nameOf(cursor.next().text)));
+  if (cursor.atName) return parseCast(cursor, parseSelections(cursor, nameOf(cursor.name())));
   if (cursor.token.kind === 'number') return parseCast(cursor, parseNumber(cursor));
   if (cursor.token.kind === 'string') return { kind: 'string', text: cursor.next().text };
   if (cursor.is('{')) return parseConcatenation(cursor);
@@ -111,9 +111,13 @@ export function parseSelector(cursor: Cursor): Expression {
 /** A bracketed list of actuals, by position or by name. `.*` comes back as the formal `others`. */
 export function parseAssociations(cursor: Cursor, parseActual: (cursor: Cursor) => Expression): Association[] {
   const parseOne = (): Association => {
+    if (cursor.token.kind === 'pin') {
+      const { text, net } = cursor.next();
+      return { formal: cursor.formalNamed(text), actual: nameOf(net) };
+    }
     if (!cursor.accept('.')) return cursor.isAny(',', ')') ? {} : { actual: parseActual(cursor) };
     if (cursor.accept('*')) return { formal: { kind: 'others' } };
-    const formal = nameOf(cursor.name());
+    const formal = cursor.formalNamed(cursor.name());
     if (!cursor.accept('(')) return { formal, actual: formal };
     const actual = cursor.is(')') ? undefined : parseActual(cursor);
     cursor.expect(')');

@@ -34,6 +34,8 @@ export class ItemParser {
     const { cursor } = this;
     const { word } = cursor.token;
     if (word === ';' || word === 'generate' || word === 'endgenerate') cursor.next();
+    else if (word === 'wire') parseSignals(cursor, items);
+    else if (cursor.atName && this.atPlainInstance()) this.parseInstances(items);
     else if (word === 'assign') this.parseAssignments(items);
     else if (word === 'function') items.push(parseFunction(cursor));
     else if (word === 'defparam') this.parseDefparams(items);
@@ -44,6 +46,16 @@ export class ItemParser {
       if (direction || atDeclaration(cursor)) parseSignals(cursor, items, direction);
       else this.parseInstances(items);
     }
+  }
+
+  /** Nearly every statement of a flat netlist is a wire or one of these, so they are looked for first. */
+  private atPlainInstance(): boolean {
+    const { cursor } = this;
+    return (
+      cursor.peek().kind === 'name' &&
+      cursor.peek(2).word === '(' &&
+      (cursor.peek(3).kind === 'pin' || cursor.peek(3).word === '.')
+    );
   }
 
   private parseAssignments(items: Item[]): void {
@@ -78,7 +90,7 @@ export class ItemParser {
 
   private acceptGenerate(items: Item[]): boolean {
     const { cursor } = this;
-    if (cursor.token.kind !== 'keyword' || cursor.is('wire')) return false;
+    if (cursor.token.kind !== 'keyword') return false;
     const { at } = cursor;
     const body = (): Block => this.parseBlock();
     if (cursor.is('for')) items.push({ kind: 'generate-for', iteration: parseIteration(cursor), body: body(), at });

@@ -1,5 +1,6 @@
 import type { Token, TokenCount } from '../syntax/cursor.js';
 import { Scanner } from '../syntax/scanner.js';
+import { startsName, WordTable } from './words.js';
 
 /** Words that only SystemVerilog reserves (`logic`, `bit`, `int`) stay names, for older netlists call nets by them. */
 const KEYWORDS = new Set(
@@ -9,7 +10,6 @@ const KEYWORDS = new Set(
   while wire`.split(/\s+/),
 );
 
-const NAME = /[A-Za-z_$][\w$]*/y;
 const ESCAPED_NAME = /\\\S+/y;
 const DECIMAL = /\d[\d_]*(?:\.\d[\d_]*)?(?:[eE][+-]?\d+)?/y;
 const BASED = /'(?:[sS]?[bBoOdDhH][ \t]*[\da-fA-FxXzZ?_]+|[01xXzZ](?!\w))/y;
@@ -21,8 +21,14 @@ const CONTINUATION = /\\[ \t]*\n/y;
 const BLANKS = /[ \t]*/y;
 
 export class VerilogLexer extends Scanner {
+  private readonly words: WordTable;
+  private followsSeparator = false;
+  /** A macro's parameters must stay tokens of their own. */
+  private inMacro = false;
+
   constructor(file: string, text: string, count: TokenCount) {
     super(file, text, count, '//');
+    this.words = new WordTable(text);
   }
 
   /** Whether a character comes next, with no space before it. */
@@ -32,6 +38,13 @@ export class VerilogLexer extends Scanner {
 
   /** The tokens up to the end of the line, and of the lines that backslashes join to it. */
   restOfLine(): Token[] {
+    this.inMacro = true;
+    const tokens = this.tokensOfLine();
+    this.inMacro = false;
+    return tokens;
+  }
+
+  private tokensOfLine(): Token[] {
     const tokens: Token[] = [];
     for (;;) {
       this.offset += this.match(BLANKS);
@@ -58,16 +71,30 @@ export class VerilogLexer extends Scanner {
 
   protected scan(): Token {
     const first = this.text[this.offset];
+    const pin = first === '.' && this.followsSeparator && !this.inMacro ? this.scanPin() : undefined;
+    this.followsSeparator = first === ',' || first === '(';
+    if (pin) return pin;
     if (first === ',' || first === '(' || first === ')' || first === '.' || first === ';') {
       return this.take('symbol', 1, first, first);
     }
-    let length = this.match(NAME);
-    if (length > 0) {
-      const word = this.slice(length);
-      return this.take(KEYWORDS.has(word) ? 'keyword' : 'name', length, word, word);
+    if (startsName(first.charCodeAt(0))) {
+      const word = this.words.wordAt(this.offset);
+      return this.take(KEYWORDS.has(word) ? 'keyword' : 'name', word.length, word, word);
     }
-    length = this.match(first === "'" ? BASED : DECIMAL);
+    const length = this.match(first === "'" ? BASED : DECIMAL);
     return length > 0 ? this.take('number', length) : this.scanRare(first);
+  }
+
+  /** `.a(n1)` as one token in place of five, which halves the time to parse a flat netlist. */
+  private scanPin(): Token | undefined {
+    const { text, words } = this;
+    const wordAt = (start: number): string => (startsName(text.charCodeAt(start)) ? words.wordAt(start) : '');
+    const formal = wordAt(this.offset + 1);
+    const open = this.offset + 1 + formal.length;
+    const actual = formal && text[open] === '(' ? wordAt(open + 1) : '';
+    if (!actual || text[open + 1 + actual.length] !== ')') return undefined;
+    this.count.tokens += 4;
+    return this.take('pin', formal.length + actual.length + 3, formal, '', actual);
   }
 
   private scanRare(first: string): Token {

@@ -89,7 +89,8 @@ function parseModule(cursor: Cursor): Module {
 function parsePorts(cursor: Cursor, header: Item[]): ObjectDeclaration[] {
   if (cursor.is(')')) return [];
   if (!cursor.atName || atDeclaration(cursor) || cursor.peek().word === '.') {
-    if (cursor.isAny('.', '{')) cursor.fail('expressions in a list of ports are not supported. List plain names');
+    if (cursor.isAny('.', '{') || cursor.token.kind === 'pin')
+      cursor.fail('expressions in a list of ports are not supported. List plain names');
     return parsePortList(cursor, header, 'signal');
   }
   return cursor.list(() => ({ kind: 'signal', at: cursor.at, name: cursor.name(), isWire: true }));

@@ -69,10 +69,15 @@ export function parseName(cursor: Cursor): Expression {
   for (;;) {
     if (cursor.is('(')) base = { kind: 'apply', base, operands: parseAssociations(cursor) };
     else if (cursor.accept('.')) base = { kind: 'member', base, name: cursor.next().text };
-    else if (!cursor.accept("'")) return base;
-    else if (cursor.is('(')) base = { kind: 'apply', base, operands: [{ actual: parseBracketed(cursor) }] };
-    else base = { kind: 'attribute', base, name: cursor.next().word };
+    else if (cursor.accept("'")) base = parseAfterTick(cursor, base);
+    else return base;
   }
+}
+
+/** An attribute, or a qualified expression, which is read as a conversion. */
+function parseAfterTick(cursor: Cursor, base: Expression): Expression {
+  if (cursor.is('(')) return { kind: 'apply', base, operands: [{ actual: parseBracketed(cursor) }] };
+  return { kind: 'attribute', base, name: cursor.next().word };
 }
 
 /** An expression, or a range such as `3 downto 0` or `natural range 0 to 3`. `range <>` gives `others`. */
