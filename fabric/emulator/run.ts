@@ -1,0 +1,100 @@
+import type { Channel, Vectors } from '../../netlist/channel.js';
+import { InputError, type Notice } from '../../netlist/errors.js';
+import { quoteList } from '../../netlist/wording.js';
+import { type Circuit, withJitter } from '../circuit.js';
+import { netName } from '../network.js';
+import { Emulation } from './emulation.js';
+import type { Fault } from './fault.js';
+import { type Mismatch, type Row, type RunReport, Table } from './table.js';
+import { VcdWriter } from './vcd.js';
+
+export const DEFAULT_TOKENS = 16;
+
+export interface RunOptions {
+  /** Needed unless the design has no inputs. */
+  readonly vectors?: Vectors;
+  /** Stops when every output has given this many tokens. With no inputs and no expected values, it is 16. */
+  readonly tokens?: number;
+  /** Scales each gate's and each branch's delay by its own random factor, up to this much either way. */
+  readonly jitterPercent?: number;
+  /** For the jitter, and for ties at a mutex. 1 by default. */
+  readonly seed?: number;
+  /** How long the surroundings take to answer a handshake. 1 ps by default. */
+  readonly responsePs?: number;
+  /** How long the device may switch with no token before that is a fault. 2 ms by default. */
+  readonly idleLimitPs?: number;
+  /** Takes each row as soon as it is whole. The result then keeps none, so a long run needs no more memory. */
+  readonly onRow?: (row: Row) => void;
+  /** Takes a value change dump of every net, piece by piece. */
+  readonly onWaves?: (text: string) => void;
+}
+
+export interface RunResult {
+  /** The inputs' names, then the outputs'. */
+  readonly columns: readonly string[];
+  readonly rows: readonly Row[];
+  /** The first 20 of them. */
+  readonly mismatches: readonly Mismatch[];
+  readonly fault?: Fault;
+  readonly notices: readonly Notice[];
+  readonly report: RunReport;
+}
+
+export function inColumnOrder(channels: readonly Channel[]): Channel[] {
+  return ['input', 'output'].flatMap((direction) => channels.filter((channel) => channel.direction === direction));
+}
+
+export function runCircuit(circuit: Circuit, options: RunOptions = {}): RunResult {
+  const startedAt = performance.now();
+  const { vectors = new Map(), jitterPercent = 0, seed = 1, onWaves } = options;
+  const columns = inColumnOrder(circuit.pinout.channels);
+  checkOptions(columns, vectors, options);
+  const isFreeRunning = vectors.size === 0 && columns.every(({ direction }) => direction === 'output');
+  const emulation: Emulation = new Emulation(withJitter(circuit, jitterPercent, seed), {
+    ...options,
+    vectors,
+    tokens: options.tokens ?? (isFreeRunning ? DEFAULT_TOKENS : undefined),
+    onToken: (link, value, timePs) => table.add(link, value, timePs),
+  });
+  const rows: Row[] = [];
+  const table = new Table(emulation, columns, options.onRow ?? ((row) => rows.push(row)));
+  const waves = onWaves && new VcdWriter(circuit, emulation.kernel.outputs, onWaves);
+  emulation.kernel.listener = waves && ((block, timePs, value) => waves.change(block, timePs, value));
+  emulation.advance();
+  waves?.flush();
+  const surplus = table.finish();
+  const { fault } = emulation;
+  const warnings = [...(fault ? [] : emulation.warnings), ...surplus, ...hazardWarnings(emulation)];
+  return {
+    columns: columns.map(({ name }) => name),
+    rows,
+    mismatches: table.mismatches,
+    fault: fault && { kind: fault.kind, timePs: fault.timePs, message: fault.message, nets: fault.nets },
+    notices: warnings.map((message) => ({ severity: 'warning', message })),
+    report: { ...table.figures(), seconds: { emulate: (performance.now() - startedAt) / 1000 } },
+  };
+}
+
+function checkOptions(channels: readonly Channel[], vectors: Vectors, options: RunOptions): void {
+  if (channels.length === 0) {
+    throw new InputError('the design has no channels, so a run would show nothing. Name a net in an interface file');
+  }
+  const names = channels.map(({ name }) => name);
+  const unknown = [...vectors.keys()].filter((name) => !names.includes(name));
+  if (unknown.length > 0)
+    throw new InputError(`no channel is called ${quoteList(unknown)}. There are ${quoteList(names)}`);
+  const unfed = channels.filter(({ name, direction }) => direction === 'input' && !vectors.has(name));
+  if (unfed.length > 0) throw new InputError(`there are no tokens for ${quoteList(unfed.map(({ name }) => name))}`);
+  const { jitterPercent = 0, responsePs = 1, tokens = 1 } = options;
+  if (!(jitterPercent >= 0 && jitterPercent < 100)) throw new InputError('the jitter must be from 0 to below 100%');
+  if (!Number.isSafeInteger(responsePs) || responsePs < 1)
+    throw new InputError('the response time must be 1 ps or more');
+  if (!Number.isSafeInteger(tokens) || tokens < 1) throw new InputError('the number of tokens must be 1 or more');
+}
+
+function hazardWarnings({ hazards, circuit }: Emulation): string[] {
+  if (hazards.size === 0) return [];
+  const all = [...hazards.values()];
+  const nets = quoteList(all.map(({ block }) => netName(circuit, block)));
+  return [`hazard, first at ${all[0].firstTimePs} ps: a pending change was withdrawn from ${nets}`];
+}

@@ -1,0 +1,183 @@
+/** Finds the circuit that a configuration's bits make, by following each pin's multiplexers back to its driver. */
+import { DesignError } from '../netlist/errors.js';
+import { type Circuit, timeNetwork } from './circuit.js';
+import { type Configuration, deviceOf } from './configuration.js';
+import type { Device } from './device.js';
+import { PIN_NAMES, PINS } from './element.js';
+import { anySet, type Multiplexer, NOTHING_SELECTED, readBit, SEVERAL_SELECTED, selection } from './multiplexer.js';
+import { type Block, FOLLOW_A, renumberPads, TIED_LOW } from './network.js';
+import { nodeName, OUTPUT_PIN } from './routing-graph.js';
+
+export const NO_NODE = -1;
+
+/** A circuit, and where it lies on its device. */
+export interface RoutedCircuit extends Circuit {
+  readonly device: Device;
+  /** By block. */
+  readonly sites: Int32Array;
+  /** By connection: the input pin by which it enters its tile, or `NO_NODE` if it never leaves a cluster. */
+  readonly entryNodes: Int32Array;
+  /** By node: the node that drives it, or `NO_NODE`. */
+  readonly drivers: Int32Array;
+  /** By node: the block whose output it carries to some pin, or `TIED_LOW`; and how long after that output. */
+  readonly nodeNets: Int32Array;
+  readonly arrivalPs: Int32Array;
+}
+
+export function extractCircuit(configuration: Configuration): RoutedCircuit {
+  return new Extractor(configuration).extract();
+}
+
+class Extractor {
+  private readonly device: Device;
+  private readonly bits: Uint8Array;
+  private readonly sites: number[] = [];
+  private readonly kinds: Block['kind'][] = [];
+  private readonly blockAt: Int32Array;
+  private readonly drivers: Int32Array;
+  private readonly nodeNets: Int32Array;
+  private readonly arrivalPs: Int32Array;
+  private readonly followed: Uint8Array;
+
+  constructor(private readonly configuration: Configuration) {
+    this.device = deviceOf(configuration);
+    this.bits = configuration.bits;
+    const { grid, graph } = this.device;
+    this.blockAt = new Int32Array(grid.siteCount).fill(TIED_LOW);
+    this.drivers = new Int32Array(graph.nodeCount).fill(NO_NODE);
+    this.nodeNets = new Int32Array(graph.nodeCount).fill(TIED_LOW);
+    this.arrivalPs = new Int32Array(graph.nodeCount);
+    this.followed = new Uint8Array(graph.nodeCount);
+  }
+
+  extract(): RoutedCircuit {
+    this.findLogic();
+    this.findPads();
+    const { device, drivers, nodeNets, arrivalPs, sites } = this;
+    const wirePs = new Int32Array(sites.length * PINS);
+    const entryNodes = new Int32Array(sites.length * PINS).fill(NO_NODE);
+    const blocks = sites.map((site, block): Block => {
+      const kind = this.kinds[block];
+      const inputs: number[] = [];
+      for (let pin = 0; pin < { element: PINS, mutex: 1, outputPad: 1, inputPad: 0 }[kind]; pin++) {
+        const { driver, delayPs, entry } = kind === 'outputPad' ? this.tracePad(site) : this.tracePin(site, pin);
+        inputs.push(driver);
+        wirePs[block * PINS + pin] = driver === TIED_LOW ? 0 : delayPs;
+        entryNodes[block * PINS + pin] = entry;
+      }
+      const program = kind === 'element' ? device.readProgram(this.bits, site) : FOLLOW_A;
+      return { kind, inputs, ...program, rival: this.rivalOf(block), label: this.configuration.labels.get(site) };
+    });
+    const pinout = renumberPads(this.configuration.pinout, (site) => this.blockAt[site]);
+    const circuit = timeNetwork({ blocks, pinout }, device.architecture, wirePs);
+    return { ...circuit, device, sites: Int32Array.from(sites), entryNodes, drivers, nodeNets, arrivalPs };
+  }
+
+  /** An element with no bit set gives 0 for ever, like a pin that is tied low, so it needs no block. */
+  private findLogic(): void {
+    const { device, bits } = this;
+    const { grid } = device;
+    for (let tile = 0; tile < grid.tileCount; tile++) {
+      if (grid.kindOf(tile) !== 'logic') continue;
+      const hasMutex = device.architecture.cluster.mutexes > 0 && readBit(bits, device.mutexBit(tile)) === 1;
+      for (let slot = 0; slot < grid.slots(tile); slot++) {
+        const site = grid.siteAt(tile, slot);
+        if (hasMutex && slot >= grid.mutexSlot) this.add(site, 'mutex');
+        else if (anySet(bits, device.firstElementBit(site), device.bitsPerElement)) this.add(site, 'element');
+      }
+    }
+  }
+
+  private findPads(): void {
+    const { channels, ports } = this.configuration.pinout;
+    for (const { direction, digits, acks } of channels) {
+      for (const rail of digits.flat()) this.addPad(rail, direction === 'input');
+      for (const ack of acks) this.addPad(ack, direction === 'output');
+    }
+    for (const { direction, bits } of ports) {
+      for (const bit of bits) if (bit >= 0) this.addPad(bit, direction === 'input');
+    }
+  }
+
+  private addPad(site: number, isInput: boolean): void {
+    if (isInput && this.drivesOut(site)) {
+      throw new DesignError(`${this.device.grid.siteName(site)} is driven from outside, but is set to be an output`);
+    }
+    if (this.blockAt[site] === TIED_LOW) this.add(site, isInput ? 'inputPad' : 'outputPad');
+  }
+
+  private add(site: number, kind: Block['kind']): void {
+    this.blockAt[site] = this.sites.length;
+    this.sites.push(site);
+    this.kinds.push(kind);
+  }
+
+  private rivalOf(block: number): number | undefined {
+    if (this.kinds[block] !== 'mutex') return undefined;
+    const { grid } = this.device;
+    return grid.slotOf(this.sites[block]) === grid.mutexSlot ? block + 1 : block - 1;
+  }
+
+  private drivesOut(site: number): boolean {
+    return readBit(this.bits, this.device.padOutputBit(site)) === 1;
+  }
+
+  private tracePad(site: number): Branch {
+    const { grid, graph, architecture } = this.device;
+    if (!this.drivesOut(site)) return FLOATING;
+    return this.traceEntry(graph.firstInputPin[grid.tileOf(site)] + grid.slotOf(site), architecture.delaysPs.padOut);
+  }
+
+  private tracePin(site: number, pin: number): Branch {
+    const { grid, graph, architecture } = this.device;
+    const tile = grid.tileOf(site);
+    const input = this.selected(this.device.crossbar(site, pin), () => `${grid.siteName(site)}.${PIN_NAMES[pin]}`);
+    if (input === NOTHING_SELECTED) return FLOATING;
+    const slot = input - architecture.cluster.inputs;
+    if (slot < 0) return this.traceEntry(graph.firstInputPin[tile] + input, architecture.delaysPs.crossbar);
+    return { driver: this.blockAt[grid.siteAt(tile, slot)], delayPs: architecture.delaysPs.feedback, entry: NO_NODE };
+  }
+
+  private traceEntry(entry: number, lastStepPs: number): Branch {
+    const { graph } = this.device;
+    const path: number[] = [];
+    for (let node = entry; node !== NO_NODE && !this.followed[node]; node = this.drivers[node]) {
+      this.followed[node] = 1;
+      path.push(node);
+      const input = this.selected(this.device.multiplexer(node), () => nodeName(graph, node));
+      if (input !== NOTHING_SELECTED) this.drivers[node] = graph.inputs.items[graph.inputs.first[node] + input];
+    }
+    // A wire that nothing drives, or a ring of wires, keeps its `TIED_LOW` and hands it on.
+    for (const node of path.reverse()) {
+      const driver = this.drivers[node];
+      if (graph.kind[node] === OUTPUT_PIN) this.startNet(node);
+      if (driver === NO_NODE) continue;
+      this.nodeNets[node] = this.nodeNets[driver];
+      this.arrivalPs[node] = this.arrivalPs[driver] + graph.delayPs[node];
+    }
+    return { driver: this.nodeNets[entry], delayPs: this.arrivalPs[entry] + lastStepPs, entry };
+  }
+
+  private startNet(outputPin: number): void {
+    const { grid, graph, architecture } = this.device;
+    const block =
+      this.blockAt[grid.siteAt(grid.tileAt(graph.x[outputPin], graph.y[outputPin]), graph.index[outputPin])];
+    if (this.kinds[block] === 'outputPad') return;
+    this.nodeNets[outputPin] = block;
+    this.arrivalPs[outputPin] = this.kinds[block] === 'inputPad' ? architecture.delaysPs.padIn : 0;
+  }
+
+  private selected(multiplexer: Multiplexer, name: () => string): number {
+    const input = selection(this.bits, multiplexer);
+    if (input !== SEVERAL_SELECTED) return input;
+    throw new DesignError(`the multiplexer of ${name()} selects several inputs, which shorts them. Select one`);
+  }
+}
+
+interface Branch {
+  readonly driver: number;
+  readonly delayPs: number;
+  readonly entry: number;
+}
+
+const FLOATING: Branch = { driver: TIED_LOW, delayPs: 0, entry: NO_NODE };
