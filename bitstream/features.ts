@@ -1,0 +1,59 @@
+/** The names that FASM gives a device's configuration bits. */
+import { type Device, INVERT_BIT, RESET_VALUE_BIT, USE_RESET_BIT } from '../fabric/device.js';
+import { PIN_NAMES } from '../fabric/element.js';
+import { type Multiplexer, selectBitCount } from '../fabric/multiplexer.js';
+import { listAt } from '../fabric/network.js';
+import { nodeName } from '../fabric/routing-graph.js';
+
+/** A run of bits. The lowest is at address `low`. */
+export interface Field {
+  readonly firstBit: number;
+  readonly width: number;
+  readonly low: number;
+}
+
+/** A multiplexer is set by naming an input after it, or bit by bit as its field `SELECT`. */
+export interface Selector extends Multiplexer {
+  inputName(input: number): string;
+}
+
+export const RAW_SELECT = 'SELECT';
+
+const flag = (firstBit: number): Field => ({ firstBit, width: 1, low: 0 });
+
+export function rawField({ firstBit, inputs }: Multiplexer): Field {
+  return { firstBit, width: selectBitCount(inputs), low: 0 };
+}
+
+export function siteFields(device: Device, site: number): Map<string, Field> {
+  const { grid } = device;
+  if (grid.kindOf(grid.tileOf(site)) === 'pad') return new Map([['OUTPUT', flag(device.padOutputBit(site))]]);
+  const firstBit = device.firstElementBit(site);
+  return new Map([
+    ['DP', { firstBit, width: 14, low: 1 }],
+    ['RV', flag(firstBit + RESET_VALUE_BIT)],
+    ['INV', flag(firstBit + INVERT_BIT)],
+    ['RST', flag(firstBit + USE_RESET_BIT)],
+  ]);
+}
+
+export function mutexField(device: Device, tile: number): Field | undefined {
+  const hasMutex = device.grid.kindOf(tile) === 'logic' && device.architecture.cluster.mutexes > 0;
+  return hasMutex ? flag(device.mutexBit(tile)) : undefined;
+}
+
+export function pinSelectors(device: Device, site: number): Map<string, Selector> {
+  const { grid, architecture } = device;
+  const { inputs } = architecture.cluster;
+  if (grid.kindOf(grid.tileOf(site)) === 'pad') return new Map();
+  const inputName = (input: number): string => (input < inputs ? `I${input}` : `LE${input - inputs}`);
+  return new Map([...PIN_NAMES].map((name, pin) => [name, { ...device.crossbar(site, pin), inputName }]));
+}
+
+export function nodeSelector(device: Device, node: number): Selector {
+  const { graph } = device;
+  return {
+    ...device.multiplexer(node),
+    inputName: (input) => nodeName(graph, listAt(graph.inputs, node)[input]).replace('.', '_'),
+  };
+}
