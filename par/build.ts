@@ -1,0 +1,174 @@
+import { type Architecture, architectureSchema, MAX_CHANNEL_WIDTH, smith } from '../fabric/architecture.js';
+import type { Configuration } from '../fabric/configuration.js';
+import { deviceTransistors, logicTransistors } from '../fabric/cost.js';
+import type { Grid } from '../fabric/grid.js';
+import { isPad, type Network } from '../fabric/network.js';
+import { InputError, type Notice } from '../netlist/errors.js';
+import type { Netlist } from '../netlist/netlist.js';
+import { configure } from './configure.js';
+import type { Constraints } from './constraints.js';
+import { type Mapping, map } from './map/map.js';
+import type { Positions } from './place/bounds.js';
+import { type Placement, place } from './place/place.js';
+import { route } from './route/route.js';
+import type { Routing } from './route/router.js';
+
+export type Stage = 'map' | 'pack' | 'place' | 'route';
+
+export interface BuildOptions {
+  /** `smith` by default. */
+  readonly architecture?: Architecture;
+  /** A fixed width, or a search for the least that routes. By default the architecture's, widened if need be. */
+  readonly channelWidth?: number | 'min';
+  /** What packing, placement and routing minimise. `cycle` by default. */
+  readonly objective?: 'cycle' | 'wire';
+  /** Whether registers join the gates that drive them. They do by default. */
+  readonly embed?: boolean;
+  /** 1 by default. The same netlist, options and seed give the same configuration. */
+  readonly seed?: number;
+  readonly constraints?: Constraints;
+  /** Called often during a long build, with a few words on how far the stage has come. */
+  readonly onProgress?: (stage: Stage, detail: string) => void;
+}
+
+export interface MapReport {
+  /** As read. */
+  readonly gates: number;
+  readonly logicElements: number;
+  readonly embeddedRegisters: number;
+  readonly mutexes: number;
+  readonly transistors: { readonly logic: number };
+}
+
+export interface BuildReport extends MapReport {
+  readonly clusters: number;
+  /** Logic tiles along each side. */
+  readonly deviceSize: number;
+  readonly channelWidth: number;
+  /** Tiles spanned by the wires in use. */
+  readonly wirelength: number;
+  readonly transistors: { readonly logic: number; readonly device: number };
+  readonly seconds: Readonly<Record<Stage, number>>;
+}
+
+export interface BuildResult {
+  readonly configuration: Configuration;
+  readonly report: BuildReport;
+  readonly notices: readonly Notice[];
+}
+
+/** Sees placement and routing converge. What it is shown goes on changing, so it must copy what it keeps. */
+export interface Watcher {
+  onPositions?(network: Network, grid: Grid, positions: Positions): void;
+  onRouting?(placement: Placement, routing: Routing): void;
+}
+
+/** Maps, packs, places and routes. Throws a `DesignError` if the design does not fit or route. */
+export function build(netlist: Netlist, options: BuildOptions = {}): BuildResult {
+  const { configuration, report, notices } = buildStages(netlist, options);
+  return { configuration, report, notices };
+}
+
+export function buildStages(
+  netlist: Netlist,
+  options: BuildOptions = {},
+  watcher: Watcher = {},
+): BuildResult & { mapping: Mapping; placement: Placement; routing: Routing } {
+  const { architecture = smith, objective = 'cycle', seed = 1, channelWidth, constraints, onProgress } = options;
+  checkOptions(architecture, objective, seed, channelWidth);
+  const clock = new StageClock();
+  onProgress?.('map', '');
+  const mapping = map(netlist, options);
+  clock.enter('place');
+  const { placement, timing } = place(mapping, {
+    architecture,
+    objective,
+    seed,
+    constraints,
+    onStep: (stage, fraction, grid, positions) => {
+      clock.enter(stage);
+      onProgress?.(stage, stage === 'place' ? `${Math.round(100 * fraction)}%` : '');
+      watcher.onPositions?.(mapping, grid, positions);
+    },
+  });
+  clock.enter('route');
+  const routing = route(placement, {
+    channelWidth,
+    seed,
+    timing,
+    onPass: (pass) => {
+      onProgress?.(
+        'route',
+        `${pass.device.channelWidth} tracks, pass ${pass.passes}, ${pass.overused.length} overused`,
+      );
+      watcher.onRouting?.(placement, pass);
+    },
+  });
+  const configuration = configure(placement, routing, timing?.weights);
+  const report = {
+    ...layoutReport(mapReport(netlist, mapping, architecture), placement, routing),
+    seconds: clock.stop(),
+  };
+  return { configuration, report, notices: mapping.notices, mapping, placement, routing };
+}
+
+export function mapReport(netlist: Netlist, mapping: Mapping, architecture: Architecture): MapReport {
+  const count = (kind: string): number => mapping.blocks.filter((block) => block.kind === kind).length;
+  return {
+    gates: netlist.gates.length,
+    logicElements: count('element'),
+    embeddedRegisters: mapping.embeddedRegisters,
+    mutexes: count('mutex') / 2,
+    transistors: { logic: logicTransistors(mapping, architecture) },
+  };
+}
+
+function layoutReport(
+  mapped: MapReport,
+  { network, tiles }: Placement,
+  { device, users }: Routing,
+): Omit<BuildReport, 'seconds'> {
+  const { transistors, ...counts } = mapped;
+  return {
+    ...counts,
+    clusters: new Set(tiles.filter((_, block) => !isPad(network.blocks[block]))).size,
+    deviceSize: device.size,
+    channelWidth: device.channelWidth,
+    wirelength: users.reduce((sum, count, node) => sum + count * device.graph.length[node], 0),
+    transistors: { ...transistors, device: deviceTransistors(device) },
+  };
+}
+
+function checkOptions(
+  architecture: Architecture,
+  objective: string,
+  seed: number,
+  width: BuildOptions['channelWidth'],
+): void {
+  const [issue] = architectureSchema.safeParse(architecture).error?.issues ?? [];
+  if (issue) throw new InputError(`"${issue.path.join('.')}" of the architecture is wrong: ${issue.message}`);
+  if (objective !== 'cycle' && objective !== 'wire') throw new InputError('the objective must be "cycle" or "wire"');
+  if (!Number.isSafeInteger(seed)) throw new InputError('the seed must be a whole number');
+  if (width === undefined || width === 'min' || (width >= 2 && width <= MAX_CHANNEL_WIDTH && width % 2 === 0)) return;
+  throw new InputError(
+    `the channel width must be even, as tracks run one way, and from 2 to ${MAX_CHANNEL_WIDTH}; or "min"`,
+  );
+}
+
+/** Charges time to whichever stage was last entered. */
+class StageClock {
+  private readonly seconds = { map: 0, pack: 0, place: 0, route: 0 };
+  private stage: Stage = 'map';
+  private sinceMs = performance.now();
+
+  enter(stage: Stage): void {
+    const nowMs = performance.now();
+    this.seconds[this.stage] += (nowMs - this.sinceMs) / 1000;
+    [this.stage, this.sinceMs] = [stage, nowMs];
+  }
+
+  stop(): Record<Stage, number> {
+    this.enter(this.stage);
+    return this.seconds;
+  }
+}

@@ -1,0 +1,148 @@
+import * as z from 'zod';
+import { MAX_DEVICE_SIZE } from '../fabric/device.js';
+import type { Grid } from '../fabric/grid.js';
+import { isPad, type Network } from '../fabric/network.js';
+import { InputError, type SourceLocation } from '../netlist/errors.js';
+import { type FieldPath, readJson, validate } from '../netlist/json.js';
+import type { SourceFile } from '../netlist/source.js';
+import type { Bounds, Confinement } from './place/bounds.js';
+
+const VERSION = 1;
+
+const tile = z.tuple([z.int().min(0), z.int().min(0)]).readonly();
+const name = z.string().min(1);
+const schema = z.strictObject({
+  version: z.literal(VERSION).optional(),
+  /** Logic tiles along each side, in place of the least that fits. */
+  size: z.int().min(1).max(MAX_DEVICE_SIZE).optional(),
+  /** Elements locked to a tile, each named by the net that it drives or by one of its gates. */
+  clusters: z
+    .array(z.strictObject({ at: tile, names: z.array(name).min(1).readonly() }))
+    .readonly()
+    .optional(),
+  /** Pads pinned to an edge tile, each named by its net or its port. */
+  pads: z
+    .array(z.strictObject({ at: tile, name, direction: z.enum(['input', 'output']).optional() }))
+    .readonly()
+    .optional(),
+  /** All the gates under an instance, kept to a rectangle of tiles. */
+  regions: z
+    .array(z.strictObject({ module: name, from: tile, to: tile }))
+    .readonly()
+    .optional(),
+});
+
+/** Where parts of a design must go. A tile is `[x, y]`; logic tiles count from 1, inside the ring of pads. */
+export type Constraints = Readonly<z.infer<typeof schema>>;
+
+type Locate = (path: FieldPath) => SourceLocation | undefined;
+
+/** Names are matched only when a design is placed, and a miss should still point at its line. */
+const origins = new WeakMap<Constraints, Locate>();
+
+export function readConstraints(file: SourceFile): Constraints {
+  const json = readJson(file, VERSION);
+  const constraints = validate(schema, json);
+  origins.set(constraints, json.locate);
+  return constraints;
+}
+
+/** One entry to a line, so that the file is easy to edit and to compare. */
+export function writeConstraints({ size, clusters, pads, regions }: Constraints): string {
+  const sections = Object.entries({ clusters, pads, regions }).flatMap(([key, entries = []]) =>
+    entries.length === 0
+      ? []
+      : `"${key}": [\n${entries.map((entry) => `    ${JSON.stringify(entry)}`).join(',\n')}\n  ]`,
+  );
+  return `{\n  ${[`"version": ${VERSION}`, ...(size ? [`"size": ${size}`] : []), ...sections].join(',\n  ')}\n}\n`;
+}
+
+export function confine(network: Network, grid: Grid, constraints?: Constraints): Confinement {
+  const confinement: (Bounds | undefined)[] = network.blocks.map(() => undefined);
+  if (!constraints) return confinement;
+  const names = new Names(network);
+  const fail = (path: FieldPath, problem: string): never => {
+    throw new InputError(problem, origins.get(constraints)?.(path));
+  };
+  const checkTile = (path: FieldPath, [x, y]: readonly [number, number], kind: 'logic' | 'pad'): void => {
+    if (x < grid.span && y < grid.span && grid.kindOf(grid.tileAt(x, y)) === kind) return;
+    const layout = `Logic tiles run from 1 to ${grid.size}, and pads lie at 0 and ${grid.size + 1}`;
+    fail(path, `[${x}, ${y}] is not a ${kind} tile. ${layout}; "size" asks for a larger device`);
+  };
+  const restrict = (path: FieldPath, what: string, blocks: readonly number[], bounds: Bounds): void => {
+    if (blocks.length === 0)
+      fail(path, `"${what}" matches nothing in the design. Names are as the viewer and "dump" show them`);
+    for (const block of blocks.flatMap((found) => [found, network.blocks[found].rival ?? found])) {
+      confinement[block] =
+        overlap(bounds, confinement[block]) ?? fail(path, `"${what}" is also constrained to be somewhere else`);
+    }
+  };
+  constraints.clusters?.forEach(({ at, names: members }, index) => {
+    checkTile(['clusters', index, 'at'], at, 'logic');
+    for (const [position, member] of members.entries()) {
+      restrict(['clusters', index, 'names', position], member, names.elements(member), between(at, at));
+    }
+  });
+  constraints.pads?.forEach((pad, index) => {
+    checkTile(['pads', index, 'at'], pad.at, 'pad');
+    restrict(['pads', index, 'name'], pad.name, names.pads(pad.name, pad.direction), between(pad.at, pad.at));
+  });
+  constraints.regions?.forEach((region, index) => {
+    for (const corner of ['from', 'to'] as const) checkTile(['regions', index, corner], region[corner], 'logic');
+    restrict(['regions', index, 'module'], region.module, names.under(region.module), between(region.from, region.to));
+  });
+  return confinement;
+}
+
+function between([x1, y1]: readonly [number, number], [x2, y2]: readonly [number, number]): Bounds {
+  return { left: Math.min(x1, x2), right: Math.max(x1, x2), bottom: Math.min(y1, y2), top: Math.max(y1, y2) };
+}
+
+function overlap(a: Bounds, b: Bounds = a): Bounds | undefined {
+  const [left, right] = [Math.max(a.left, b.left), Math.min(a.right, b.right)];
+  const [bottom, top] = [Math.max(a.bottom, b.bottom), Math.min(a.top, b.top)];
+  return left <= right && bottom <= top ? { left, right, bottom, top } : undefined;
+}
+
+/** A network's blocks by the names that its source gave them. */
+class Names {
+  private readonly byNet = new Map<string, number[]>();
+  private readonly byGate = new Map<string, number[]>();
+  private readonly byPad = new Map<string, number[]>();
+
+  constructor(private readonly network: Network) {
+    const add = (index: Map<string, number[]>, key: string, block: number): unknown =>
+      index.set(key, [...(index.get(key) ?? []), block]);
+    for (const [index, block] of network.blocks.entries()) {
+      if (block.label) add(isPad(block) ? this.byPad : this.byNet, block.label.net, index);
+      for (const gate of block.label?.gates ?? []) add(this.byGate, gate.name, index);
+    }
+    for (const { name: port, range, bits } of network.pinout.ports) {
+      for (const [position, pad] of bits.entries()) {
+        if (pad >= 0 && range) add(this.byPad, `${port}[${range[0] + Math.sign(range[1] - range[0]) * position}]`, pad);
+        if (pad >= 0) add(this.byPad, port, pad);
+      }
+    }
+  }
+
+  elements(wanted: string): number[] {
+    return this.byNet.get(wanted) ?? this.byGate.get(wanted) ?? [];
+  }
+
+  pads(wanted: string, direction?: 'input' | 'output'): number[] {
+    return (this.byPad.get(wanted) ?? []).filter(
+      (pad) => !direction || this.network.blocks[pad].kind === `${direction}Pad`,
+    );
+  }
+
+  /** An element that joins a gate of one module to a register of another goes with the register. */
+  under(module: string): number[] {
+    const isUnder = (gate = ''): boolean =>
+      gate.startsWith(module) && ['', '.', '['].includes(gate.charAt(module.length));
+    const { blocks } = this.network;
+    const whole = [...blocks.keys()].filter((block) => isUnder(blocks[block].label?.gates.at(-1)?.name));
+    return whole.length > 0
+      ? whole
+      : [...blocks.keys()].filter((block) => isUnder(blocks[block].label?.gates[0]?.name));
+  }
+}

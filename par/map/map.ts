@@ -1,0 +1,110 @@
+import {
+  type Block,
+  FOLLOW_A,
+  type Label,
+  type Network,
+  RESET_BIT,
+  TIED_LOW,
+  UNUSED_BIT,
+} from '../../fabric/network.js';
+import { renumberChannel } from '../../netlist/channel.js';
+import type { Notice } from '../../netlist/errors.js';
+import { type Net, type Netlist, RESET, ZERO } from '../../netlist/netlist.js';
+import { fileName } from '../../netlist/source.js';
+import { splitGates } from '../split/split.js';
+import { DataResetGuard } from './data-reset.js';
+import { type Draft, draftElements } from './draft.js';
+import { embedRegisters } from './embed.js';
+import { findAcknowledges, outputsOf } from './roles.js';
+
+export interface Mapping extends Network {
+  readonly embeddedRegisters: number;
+  readonly notices: readonly Notice[];
+}
+
+/** Turns gates into elements, and the nets of channels and ports into pads. */
+export function map(source: Netlist, options: { readonly embed?: boolean } = {}): Mapping {
+  const notices: Notice[] = [];
+  const netlist = splitGates(source, (notice) => notices.push(notice));
+  const acks = acknowledgesAfterSplitting(source, netlist);
+  const drafts = draftElements(netlist);
+  if (options.embed === false) return { ...assemble(netlist, drafts, acks), embeddedRegisters: 0, notices };
+
+  let guard: DataResetGuard | undefined;
+  const embedded = embedRegisters(drafts, {
+    netCount: netlist.netNames.length,
+    acks,
+    observed: new Set(padNets(netlist, 'output')),
+    mayHoldData: (gate, register) => {
+      guard ??= new DataResetGuard(assemble(netlist, drafts, acks), drafts);
+      return guard.allows(gate, register);
+    },
+  });
+  return { ...assemble(netlist, embedded, acks), embeddedRegisters: drafts.length - embedded.length, notices };
+}
+
+/** The inverters inside a split gate say nothing of its role, so its pieces take that of the whole. */
+function acknowledgesAfterSplitting(source: Netlist, split: Netlist): Set<Net> {
+  const acks = findAcknowledges(source);
+  if (split.netNames.length === source.netNames.length) return acks;
+  const ackGates = new Set(source.gates.filter((gate) => acks.has(outputsOf(gate)[0])).map(({ name }) => name));
+  for (const gate of split.gates) if (ackGates.has(gate.name)) acks.add(outputsOf(gate)[0]);
+  return acks;
+}
+
+/** The nets that enter the device by a pad, or leave it by one. */
+function padNets({ channels, ports }: Netlist, way: 'input' | 'output'): Net[] {
+  const ofChannels = channels.flatMap(({ direction, digits, acks }) => (direction === way ? digits.flat() : acks));
+  const ofPorts = ports.flatMap(({ direction, bits }) => (direction === 'output' && way === 'output' ? bits : []));
+  return [...ofChannels, ...ofPorts.filter((net) => net !== ZERO)];
+}
+
+function assemble(netlist: Netlist, drafts: readonly Draft[], acks: ReadonlySet<Net>): Network {
+  const drivers = new Int32Array(netlist.netNames.length).fill(TIED_LOW);
+  for (const [block, { output }] of drafts.entries()) drivers[output] = block;
+  const inputNets = [...new Set(padNets(netlist, 'input'))];
+  const inputPads = new Map(inputNets.map((net, index) => [net, drafts.length + index]));
+  for (const [net, pad] of inputPads) if (net > RESET) drivers[net] = pad;
+  const outputNets = [...new Set(padNets(netlist, 'output'))];
+  const outputPads = new Map(outputNets.map((net, index) => [net, drafts.length + inputNets.length + index]));
+
+  const label = (net: Net, origins: Draft['origins'] = []): Label => ({
+    net: netlist.netNames[net],
+    role: acks.has(net) ? 'ack' : 'data',
+    gates: origins.map(({ name, cell, location }) => ({
+      name,
+      cell,
+      file: fileName(location.file),
+      line: location.line ?? 0,
+    })),
+  });
+  const blocks = drafts.map(({ kind, inputs, table, inverted, resetState, output, rival, origins }): Block => {
+    const other = rival === undefined ? undefined : drivers[rival];
+    return {
+      kind,
+      inputs: inputs.map((net) => drivers[net]),
+      table,
+      inverted,
+      resetState,
+      rival: other,
+      label: label(output, origins),
+    };
+  });
+  for (const net of inputNets) blocks.push({ kind: 'inputPad', inputs: [], ...FOLLOW_A, label: label(net) });
+  for (const net of outputNets)
+    blocks.push({ kind: 'outputPad', inputs: [drivers[net]], ...FOLLOW_A, label: label(net) });
+
+  const inputPad = (net: Net): number => inputPads.get(net) ?? UNUSED_BIT;
+  const outputPad = (net: Net): number => outputPads.get(net) ?? UNUSED_BIT;
+  const channels = netlist.channels.map((channel) =>
+    channel.direction === 'input'
+      ? renumberChannel(channel, inputPad, outputPad)
+      : renumberChannel(channel, outputPad, inputPad),
+  );
+  const ports = netlist.ports.map((port) => {
+    const pad =
+      port.direction === 'output' ? outputPad : (net: Net): number => (net === RESET ? RESET_BIT : inputPad(net));
+    return { ...port, bits: port.bits.map(pad) };
+  });
+  return { blocks, pinout: { name: netlist.name, channels, ports, reset: netlist.reset } };
+}

@@ -1,0 +1,89 @@
+/** Chooses the channel width, and says why when there is none that routes. */
+import { MAX_CHANNEL_WIDTH } from '../../fabric/architecture.js';
+import { deviceOf } from '../../fabric/configuration.js';
+import { isWithinLimits } from '../../fabric/device.js';
+import { netName } from '../../fabric/network.js';
+import { nodeName } from '../../fabric/routing-graph.js';
+import { DesignError } from '../../netlist/errors.js';
+import { plural, quoteList } from '../../netlist/wording.js';
+import type { CycleWeights } from '../cycle/weights.js';
+import type { Placement } from '../place/place.js';
+import { isRouted, Router, type Routing } from './router.js';
+
+const WIDENING = 1.2;
+
+export interface RouteOptions {
+  /** Without one, the architecture's, widened if the design needs it. */
+  readonly channelWidth?: number | 'min';
+  readonly seed: number;
+  readonly timing?: CycleWeights;
+  readonly onPass?: (routing: Routing) => void;
+}
+
+/** A design that does not route. It carries the last attempt, so that the overused wires can be shown. */
+export class RoutingError extends DesignError {
+  constructor(
+    readonly placement: Placement,
+    readonly routing: Routing,
+  ) {
+    super(`the design does not route with ${routing.device.channelWidth} tracks: ${explain(placement, routing)}`);
+  }
+}
+
+export function route(placement: Placement, options: RouteOptions): Routing {
+  const { architecture, size } = placement.grid;
+  const isPossible = (channelWidth: number): boolean =>
+    channelWidth <= MAX_CHANNEL_WIDTH && isWithinLimits({ architecture, size, channelWidth });
+  const attempt = (channelWidth: number): Router => {
+    if (!isPossible(channelWidth)) {
+      throw new DesignError(
+        `the design does not fit: ${size} by ${size} tiles with ${channelWidth} tracks is past the size limit`,
+      );
+    }
+    const router = new Router(placement, deviceOf({ architecture, size, channelWidth }), options.seed, options.timing);
+    router.negotiate(options.onPass);
+    return router;
+  };
+  const { channelWidth } = options;
+  let router = attempt(typeof channelWidth === 'number' ? channelWidth : architecture.routing.channelWidth);
+  let failedWidth = 0;
+  while (!isRouted(router)) {
+    failedWidth = router.device.channelWidth;
+    const wider = Math.min(MAX_CHANNEL_WIDTH, 2 * Math.ceil((failedWidth * WIDENING) / 2));
+    if (typeof channelWidth === 'number' || wider === failedWidth || !isPossible(wider))
+      throw new RoutingError(placement, router);
+    router = attempt(wider);
+  }
+  if (channelWidth === 'min') router = narrowest(router, failedWidth, attempt);
+  router.polish();
+  return router;
+}
+
+/** Halves the gap between a width that fails and one that routes, then tries a little below, for luck is not monotonic. */
+function narrowest(routed: Router, failedWidth: number, attempt: (channelWidth: number) => Router): Router {
+  let [best, failed] = [routed, failedWidth];
+  while (best.device.channelWidth - failed > 2) {
+    const width = 2 * Math.round((best.device.channelWidth + failed) / 4);
+    const router = attempt(width);
+    if (isRouted(router)) best = router;
+    else failed = width;
+  }
+  for (let width = failed - 2; width >= 2; width -= 2) {
+    const router = attempt(width);
+    if (!isRouted(router)) break;
+    best = router;
+  }
+  return best;
+}
+
+function explain({ network }: Placement, { device, routes, overused, users, cutOff, passes }: Routing): string {
+  const remedy = 'Use a larger channel width, or leave it out to have it chosen';
+  if (cutOff) {
+    const { x, y } = cutOff.request;
+    return `no wires lead from X${x}Y${y} to all the readers of "${netName(network, cutOff.request.net)}". ${remedy}`;
+  }
+  const worst = overused.reduce((most, node) => (users[node] > users[most] ? node : most));
+  const nets = routes.filter(({ nodes }) => nodes.includes(worst)).map(({ request }) => netName(network, request.net));
+  const count = `${plural(overused.length, 'wire')} or pins still carry several nets after ${passes} passes`;
+  return `${count}. The worst is ${nodeName(device.graph, worst)}, wanted by ${quoteList(nets)}. ${remedy}`;
+}

@@ -1,0 +1,231 @@
+/**
+ * Negotiated congestion (McMurchie and Ebeling, PathFinder, 1995). After the first pass only the branches that lie on
+ * overused nodes are ripped up. Once no node is overused, nets are routed afresh on free nodes, and keep what is better.
+ */
+import type { Device } from '../../fabric/device.js';
+import { PINS } from '../../fabric/element.js';
+import { Random } from '../../netlist/random.js';
+import type { CycleWeights } from '../cycle/weights.js';
+import { knob } from '../knob.js';
+import type { Placement } from '../place/place.js';
+import { type Request, requestsOf, type Sink } from './requests.js';
+import { ROOT, Search, type Tree } from './search.js';
+
+const settings = {
+  firstPressure: knob('firstPressure', 0.3),
+  pressureGrowth: knob('growth', 1.25),
+  maxPressure: knob('maxPressure', 200),
+  /** In tiles of wire, for each pass that a node is overused. */
+  historyStep: knob('history', 1),
+  maxPasses: knob('maxPasses', 300),
+  /** The router gives up when overuse has not fallen enough over this many passes to reach zero in time. */
+  patience: 12,
+  polishes: knob('polishes', 2),
+  /** Tiles of wire a picosecond that every sink is worth when the cycle is the objective, so that none strays. */
+  leastWeight: knob('leastWeight', 0.002),
+  mostWeight: knob('mostWeight', 0.5),
+};
+/** While polishing, a node in use costs more than any path that is allowed. */
+const FORBIDDING_PRESSURE = 1e6;
+
+export interface NetRoute extends Tree {
+  readonly request: Request;
+  /** By sink: the position of the pin that it is entered by, or `ROOT` if it is not reached. */
+  readonly entries: number[];
+}
+
+export interface Routing {
+  readonly device: Device;
+  readonly routes: readonly NetRoute[];
+  /** By node: how many nets use it. */
+  readonly users: Uint16Array;
+  /** The nodes that more than one net uses. */
+  readonly overused: readonly number[];
+  /** A net that no wires at all can complete. */
+  readonly cutOff?: NetRoute;
+  readonly passes: number;
+}
+
+export function isRouted({ overused, cutOff }: Routing): boolean {
+  return overused.length === 0 && !cutOff;
+}
+
+export class Router implements Routing {
+  readonly routes: NetRoute[];
+  readonly users: Uint16Array;
+  overused: number[] = [];
+  cutOff?: NetRoute;
+  passes = 0;
+  private readonly search: Search;
+  private readonly random: Random;
+
+  constructor(
+    private readonly placement: Placement,
+    readonly device: Device,
+    seed: number,
+    private readonly timing?: CycleWeights,
+  ) {
+    this.search = new Search(device);
+    this.users = this.search.users;
+    this.random = new Random(seed);
+    this.routes = requestsOf(placement, device).map(emptyRoute);
+    // Nets that matter most choose first. The rest go in order of place, which keeps the graph in the cache.
+    const rank = ({ request }: NetRoute): number =>
+      Math.floor(
+        Math.log2(
+          1 + request.sinks.length / 8 + 20 * request.sinks.reduce((sum, sink) => sum + this.weightOf(sink), 0),
+        ),
+      );
+    const ranks = new Map(this.routes.map((route) => [route, rank(route)]));
+    this.routes.sort((a, b) => (ranks.get(b) ?? 0) - (ranks.get(a) ?? 0) || a.request.firstPin - b.request.firstPin);
+  }
+
+  /** Routes until no node is overused, or until that looks hopeless. */
+  negotiate(onPass?: (routing: Routing) => void): void {
+    const { search } = this;
+    const counts: number[] = [];
+    search.pressure = settings.firstPressure;
+    do {
+      for (let index = 0; index < this.routes.length && !this.cutOff; index++) {
+        if (this.passes > 0 && !this.routes[index].nodes.some((node) => this.users[node] > 1)) continue;
+        this.routes[index] = this.pruned(this.routes[index]);
+        if (!this.complete(this.routes[index], Number.POSITIVE_INFINITY, 0)) this.cutOff = this.routes[index];
+      }
+      this.passes++;
+      this.findOveruse();
+      counts.push(Math.min(this.overused.length, counts.at(-1) ?? Number.POSITIVE_INFINITY));
+      search.pressure = Math.min(settings.maxPressure, search.pressure * settings.pressureGrowth);
+      onPass?.(this);
+    } while (this.overused.length > 0 && !this.cutOff && !isHopeless(counts));
+  }
+
+  /** Improves a legal routing, and keeps it legal. */
+  polish(): void {
+    this.search.pressure = FORBIDDING_PRESSURE;
+    this.search.history.fill(0);
+    for (let pass = 1; pass <= settings.polishes; pass++) {
+      this.timing?.update(this.delaysPs());
+      this.routes.forEach((old, index) => {
+        if (old.nodes.length <= 2 + old.entries.length) return;
+        this.claim(old, -1);
+        const route = emptyRoute(old.request);
+        if (this.complete(route, FORBIDDING_PRESSURE / 2, pass) && this.costOf(route) < this.costOf(old)) {
+          this.routes[index] = route;
+          return;
+        }
+        this.claim(route, -1);
+        this.claim(old, 1);
+      });
+    }
+    this.timing?.update(this.delaysPs());
+  }
+
+  /** By connection. */
+  delaysPs(): Float32Array {
+    const { blocks } = this.placement.network;
+    const { feedback, crossbar, padIn, padOut } = this.device.architecture.delaysPs;
+    const delaysPs = new Float32Array(blocks.length * PINS).map((_, at) =>
+      blocks[Math.floor(at / PINS)].kind === 'inputPad' ? 0 : feedback,
+    );
+    for (const route of this.routes) {
+      const startPs = blocks[route.request.net].kind === 'inputPad' ? padIn : 0;
+      route.request.sinks.forEach(({ connections }, sink) => {
+        const endPs = blocks[Math.floor(connections[0] / PINS)].kind === 'outputPad' ? padOut : crossbar;
+        for (const connection of connections)
+          delaysPs[connection] = startPs + route.delaysPs[route.entries[sink]] + endPs;
+      });
+    }
+    return delaysPs;
+  }
+
+  /** Reaches the sinks that a route lacks: the weightiest first, and otherwise in an order that `variant` picks. */
+  private complete(route: NetRoute, limit: number, variant: number): boolean {
+    const { request, entries } = route;
+    const { search } = this;
+    const { grid } = this.device;
+    const missing = request.sinks.flatMap((sink, index) => {
+      if (entries[index] !== ROOT) return [];
+      const weight = this.weightOf(sink);
+      const distance = Math.abs(sink.x - request.x) + Math.abs(sink.y - request.y);
+      const order = variant === 0 ? -distance : variant === 1 ? distance : distance * (this.random.fraction() - 0.5);
+      return { sink, index, weight, order: order - knob_o * weight * distance };
+    });
+    missing.sort((a, b) => a.order - b.order);
+    for (const { sink } of missing) search.waiting[grid.tileAt(sink.x, sink.y)] = 1;
+    let isWhole = true;
+    missing.forEach(({ sink, index, weight }, done) => {
+      search.waiting[grid.tileAt(sink.x, sink.y)] = 0;
+      search.hasWaiting = done + 1 < missing.length;
+      if (isWhole) entries[index] = search.connect(request, route, sink, weight, limit);
+      isWhole &&= entries[index] !== ROOT;
+    });
+    return isWhole;
+  }
+
+  /** A route without its overused nodes, what they drive, and the stubs that then lead nowhere. */
+  private pruned(route: NetRoute): NetRoute {
+    const { nodes, parents, entries } = route;
+    const isSound: boolean[] = [];
+    for (const [at, node] of nodes.entries())
+      isSound.push(this.users[node] === 1 && (at === 0 || isSound[parents[at]]));
+    const isNeeded = nodes.map(() => false);
+    for (const entry of entries)
+      for (let at = entry; isSound[at] && !isNeeded[at]; at = parents[at]) isNeeded[at] = true;
+    const kept = emptyRoute(route.request);
+    const positions = nodes.map(() => ROOT);
+    nodes.forEach((node, at) => {
+      if (!isNeeded[at]) {
+        this.users[node]--;
+        return;
+      }
+      positions[at] = kept.nodes.push(node) - 1;
+      kept.parents.push(at === 0 ? ROOT : positions[parents[at]]);
+      kept.delaysPs.push(route.delaysPs[at]);
+    });
+    return { ...kept, entries: entries.map((entry) => (entry === ROOT ? ROOT : positions[entry])) };
+  }
+
+  private findOveruse(): void {
+    const { users } = this;
+    this.overused = [];
+    for (let node = 0; node < users.length; node++) {
+      if (users[node] < 2) continue;
+      this.overused.push(node);
+      this.search.history[node] += settings.historyStep * (users[node] - 1);
+    }
+  }
+
+  private claim({ nodes }: NetRoute, change: number): void {
+    for (const node of nodes) this.users[node] += change;
+  }
+
+  private weightOf({ connections }: Sink): number {
+    const { timing } = this;
+    if (!timing) return 0;
+    return Math.min(
+      settings.mostWeight,
+      connections.reduce((sum, connection) => sum + timing.weights[connection], settings.leastWeight),
+    );
+  }
+
+  private costOf({ nodes, delaysPs, entries, request }: NetRoute): number {
+    const wire = nodes.reduce((sum, node) => sum + this.device.graph.length[node], 0);
+    return request.sinks.reduce((sum, sink, index) => sum + this.weightOf(sink) * delaysPs[entries[index]], wire);
+  }
+}
+const knob_o = knob('order', 100);
+
+function emptyRoute(request: Request): NetRoute {
+  return { request, nodes: [], parents: [], delaysPs: [], entries: request.sinks.map(() => ROOT) };
+}
+
+/** Extends the recent rate of progress, as VPR's predictor does. A last few nodes are given every chance. */
+function isHopeless(leastCounts: readonly number[]): boolean {
+  const passes = leastCounts.length;
+  const now = leastCounts[passes - 1];
+  if (passes >= settings.maxPasses) return true;
+  if (passes < settings.patience || now < 10) return false;
+  const window = passes >> 1;
+  const ratePerPass = Math.log(leastCounts[passes - 1 - window] / now) / window;
+  return passes + Math.log(now) / ratePerPass > settings.maxPasses;
+}
