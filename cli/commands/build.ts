@@ -1,0 +1,34 @@
+import { encodeBitstream } from '../../bitstream/container.js';
+import { InputError } from '../../netlist/errors.js';
+import type { Netlist } from '../../netlist/netlist.js';
+import { type BuildOptions, type BuildResult, build } from '../../par/build.js';
+import { Output, outputAt } from '../files.js';
+import type { BuildFlags } from '../flags.js';
+import { buildOptions, loadDesign } from '../load.js';
+import { describeBuild, reportText } from '../summary.js';
+import { say, sayNotices } from '../terminal.js';
+
+export async function buildCommand(
+  paths: string[],
+  flags: BuildFlags & { output?: string; report?: string },
+): Promise<void> {
+  const design = await loadDesign(paths, flags);
+  if (!design.netlist) throw new InputError('this is a bitstream already. Give the sources', { file: paths[0] });
+  const options = buildOptions(flags);
+  const bitstream = new Output(flags.output ?? `${design.netlist.name.replace(/[^\w-]/g, '_')}.nfb`);
+  const reportFile = outputAt(flags.report);
+  const { configuration, report } = buildAloud(design.netlist, options);
+  bitstream.write(encodeBitstream(configuration));
+  reportFile
+    ?.write(reportText({ ...report, seconds: { read: design.readSeconds, ...report.seconds, emulate: 0 } }))
+    .finish();
+  bitstream.finish();
+  say(`wrote ${bitstream.path}`);
+}
+
+export function buildAloud(netlist: Netlist, options: BuildOptions): BuildResult {
+  const result = build(netlist, options);
+  sayNotices(result.notices);
+  say(describeBuild(result.report));
+  return result;
+}

@@ -1,0 +1,105 @@
+import Papa from 'papaparse';
+import { inColumnOrder, type RunOptions, type RunResult } from '../../fabric/emulator/run.js';
+import type { Row } from '../../fabric/emulator/table.js';
+import type { Channel } from '../../netlist/channel.js';
+import { DesignError, InputError } from '../../netlist/errors.js';
+import { plural } from '../../netlist/wording.js';
+import type { BuildOptions } from '../../par/build.js';
+import { run, runUnplaced } from '../../par/run.js';
+import { outputAt } from '../files.js';
+import type { BuildFlags, FeedFlags } from '../flags.js';
+import { buildOptions, type Loaded, loadDesign, loadVectors } from '../load.js';
+import { describeMapping, describeRun, reportText } from '../summary.js';
+import { print, say, sayNotices, showProgress } from '../terminal.js';
+import { buildAloud } from './build.js';
+
+const MISMATCHES_SHOWN = 5;
+const FLUSH_INTERVAL_MS = 100;
+
+interface RunFlags extends BuildFlags, FeedFlags {
+  readonly unplaced?: boolean;
+  readonly response?: number;
+  readonly idleLimit?: number;
+  readonly vcd?: string;
+  readonly report?: string;
+}
+
+export async function runCommand(paths: string[], flags: RunFlags): Promise<void> {
+  const startedAt = performance.now();
+  const design = await loadDesign(paths, flags);
+  const read = design.netlist ? design.readSeconds : (performance.now() - startedAt) / 1000;
+  if (flags.unplaced && !design.netlist)
+    throw new InputError('--unplaced needs the sources, not a bitstream', { file: paths[0] });
+  const { channels } = design.netlist ?? design.configuration.pinout;
+  const vectors = loadVectors(channels, flags);
+  const building = buildOptions(flags);
+  const [waves, reportFile] = [flags.vcd, flags.report].map(outputAt);
+  const printer = new RowPrinter(channels);
+  const { result, figures } = emulate(design, flags, building, {
+    vectors,
+    tokens: flags.tokens,
+    jitterPercent: flags.jitter,
+    seed: flags.seed,
+    responsePs: flags.response,
+    idleLimitPs: flags.idleLimit,
+    onRow: (row) => printer.add(row),
+    onWaves: waves && ((text) => waves.write(text)),
+  });
+  printer.flush();
+  waves?.finish();
+  const seconds = { read, map: 0, pack: 0, place: 0, route: 0, ...figures.seconds, ...result.report.seconds };
+  reportFile?.write(reportText({ ...figures, ...result.report, fault: result.fault, seconds })).finish();
+  sayNotices(result.notices);
+  say(describeRun(result.report));
+  const problems = [...describeMismatches(result), ...(result.fault ? [result.fault.message] : [])];
+  if (problems.length > 0) throw new DesignError(problems.join('\n'));
+}
+
+function emulate(
+  design: Loaded,
+  flags: RunFlags,
+  building: BuildOptions,
+  options: RunOptions,
+): { result: RunResult; figures: { seconds?: object } } {
+  if (!design.netlist) return { result: run(design.configuration, options), figures: {} };
+  if (flags.unplaced) {
+    const result = runUnplaced(design.netlist, { ...building, ...options });
+    say(describeMapping(result.report));
+    return { result, figures: {} };
+  }
+  const { configuration, report } = buildAloud(design.netlist, building);
+  return { result: run(configuration, options), figures: report };
+}
+
+function describeMismatches({ mismatches, report }: RunResult): string[] {
+  if (report.mismatches === 0) return [];
+  const shown = mismatches.slice(0, MISMATCHES_SHOWN).map(({ channel, token, expected, actual }) => {
+    return `  token ${token + 1} of "${channel}" is ${actual}, and ${expected} was expected`;
+  });
+  return [`${plural(report.mismatches, 'wrong result')}:`, ...shown];
+}
+
+/** Prints rows as CSV, a batch at a time. */
+class RowPrinter {
+  private text: string;
+  private count = 0;
+  private flushedAtMs = performance.now();
+
+  constructor(channels: readonly Channel[]) {
+    // A spreadsheet would run a name such as "=x" as a formula.
+    this.text = `${Papa.unparse([inColumnOrder(channels).map(({ name }) => name)], { escapeFormulae: true })}\n`;
+  }
+
+  add(row: Row): void {
+    this.text += `${row.join(',')}\n`;
+    if (++this.count % 16 !== 0 || performance.now() - this.flushedAtMs < FLUSH_INTERVAL_MS) return;
+    this.flush();
+    if (!process.stdout.isTTY) showProgress('emulate', plural(this.count, 'token'));
+  }
+
+  flush(): void {
+    print(this.text);
+    this.text = '';
+    this.flushedAtMs = performance.now();
+  }
+}

@@ -1,0 +1,43 @@
+/** The commands that turn one form of a design into another. */
+import { extname } from 'node:path';
+import { assembleFasm } from '../../bitstream/assemble.js';
+import { decodeBitstream, encodeBitstream } from '../../bitstream/container.js';
+import { dumpFasm } from '../../bitstream/dump.js';
+import { extractCircuit } from '../../fabric/extract.js';
+import { exportVerilog } from '../../fabric/verilog.js';
+import { blifOf, exportBlif } from '../../par/blif.js';
+import { Output, outputAt, readFile } from '../files.js';
+import type { BuildFlags } from '../flags.js';
+import { buildOptions, loadDesign } from '../load.js';
+import { print } from '../terminal.js';
+import { buildAloud } from './build.js';
+
+export function dumpCommand(path: string, flags: { output?: string }): void {
+  const configuration = decodeBitstream(readFile(path).content, path);
+  deliver(dumpFasm(configuration), outputAt(flags.output));
+}
+
+export function assembleCommand(path: string, flags: { output: string }): void {
+  const configuration = assembleFasm(readFile(path));
+  new Output(flags.output).write(encodeBitstream(configuration)).finish();
+}
+
+export async function exportCommand(paths: string[], flags: BuildFlags & { output?: string }): Promise<void> {
+  const design = await loadDesign(paths, flags);
+  const options = buildOptions(flags);
+  const output = outputAt(flags.output);
+  if (extname(flags.output ?? '').toLowerCase() === '.blif') {
+    deliver(
+      design.netlist ? exportBlif(design.netlist, options) : blifOf(extractCircuit(design.configuration)),
+      output,
+    );
+    return;
+  }
+  const { configuration } = design.netlist ? buildAloud(design.netlist, options) : design;
+  deliver(exportVerilog(configuration, flags), output);
+}
+
+function deliver(text: string, output?: Output): void {
+  if (output) output.write(text).finish();
+  else print(text);
+}

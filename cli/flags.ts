@@ -1,0 +1,85 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+export interface DesignFlags {
+  readonly top?: string;
+  readonly param?: Readonly<Record<string, string>>;
+  readonly io?: string;
+  readonly arch?: string;
+  readonly embed: boolean;
+  readonly seed: number;
+}
+
+export interface BuildFlags extends DesignFlags {
+  readonly channelWidth?: number | 'min';
+  readonly objective?: 'cycle' | 'wire';
+  readonly constraints?: string;
+}
+
+export interface FeedFlags {
+  readonly vectors?: string;
+  readonly random?: number;
+  readonly exhaustive?: boolean;
+  readonly tokens?: number;
+  readonly jitter?: number;
+  readonly seed: number;
+}
+
+export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
+    throw new InvalidArgumentError(`It must be a whole number ${range}.`);
+  };
+}
+
+function percent(text: string): number {
+  if (/^\d{1,2}(\.\d+)?%?$/.test(text)) return Number.parseFloat(text);
+  throw new InvalidArgumentError('It must be a percentage from 0 to below 100.');
+}
+
+function channelWidth(text: string): number | 'min' {
+  if (text === 'min') return text;
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be an even number, or "min".');
+}
+
+function addParameter(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const cut = text.indexOf('=');
+  if (cut < 1 || cut === text.length - 1) throw new InvalidArgumentError('It must be NAME=VALUE.');
+  return { ...earlier, [text.slice(0, cut)]: text.slice(cut + 1) };
+}
+
+export function withDesignFlags(command: Command): Command {
+  return command
+    .option('--top <name>', 'the top module, if that is ambiguous')
+    .option('--param <name=value>', "one of the top module's parameters or generics", addParameter)
+    .option('--io <file>', 'the interface file (default: X.io.json beside the first source)')
+    .option('--arch <name or file>', 'the architecture (default: smith)')
+    .option('--no-embed', 'no embedded registration')
+    .option('--seed <n>', 'the same inputs and seed give the same results', wholeNumber(0, 2 ** 32 - 1), 1);
+}
+
+export function withBuildFlags(command: Command): Command {
+  return withDesignFlags(command)
+    .option('--channel-width <n or min>', 'a fixed width, or a search for the least that routes', channelWidth)
+    .addOption(
+      new Option('--objective <what>', 'what placement and routing minimise (default: cycle)').choices([
+        'cycle',
+        'wire',
+      ]),
+    )
+    .option('--constraints <file>', 'locked clusters, pinned pads and regions');
+}
+
+export function withFeedFlags(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--vectors <file>', 'a CSV file of inputs and expected outputs').conflicts(['random', 'exhaustive']),
+    )
+    .addOption(
+      new Option('--random <n>', 'feed n seeded random tokens').argParser(wholeNumber(1)).conflicts('exhaustive'),
+    )
+    .option('--exhaustive', 'feed every combination of the inputs')
+    .option('--tokens <n>', 'stop when every output has given n tokens; for designs with no inputs', wholeNumber(1))
+    .option('--jitter <percent>', 'scale each gate and branch by its own random factor, up to this much', percent);
+}

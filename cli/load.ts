@@ -1,0 +1,110 @@
+/** From the command line's paths and flags to what the flow takes. */
+import { existsSync } from 'node:fs';
+import { dirname, extname, isAbsolute, join } from 'node:path';
+import { decodeBitstream, isBitstream } from '../bitstream/container.js';
+import type { Architecture } from '../fabric/architecture.js';
+import { architectures, readArchitecture } from '../fabric/architecture-file.js';
+import type { Configuration } from '../fabric/configuration.js';
+import { DEFAULT_TOKENS } from '../fabric/emulator/run.js';
+import { exhaustiveVectors, randomVectors } from '../fabric/emulator/stimulus.js';
+import type { Channel, Vectors } from '../netlist/channel.js';
+import { InputError } from '../netlist/errors.js';
+import type { Netlist } from '../netlist/netlist.js';
+import type { SourceFile } from '../netlist/source.js';
+import { readVectors } from '../netlist/vectors.js';
+import type { BuildOptions } from '../par/build.js';
+import { readConstraints } from '../par/constraints.js';
+import { readFile } from './files.js';
+import type { BuildFlags, DesignFlags, FeedFlags } from './flags.js';
+import { describeChannels } from './summary.js';
+import { say, sayNotices, showProgress } from './terminal.js';
+
+export type Loaded =
+  | { readonly configuration: Configuration; readonly netlist?: undefined }
+  | { readonly netlist: Netlist; readonly readSeconds: number };
+
+export function looksLikeBitstream({ name, content }: ReturnType<typeof readFile>): boolean {
+  return extname(name).toLowerCase() === '.nfb' || isBitstream(content);
+}
+
+/** One bitstream, or the sources of one design. */
+export async function loadDesign(paths: readonly string[], flags: BuildFlags): Promise<Loaded> {
+  const startedAt = performance.now();
+  const files = paths.map(readFile);
+  const bitstream = files.find(looksLikeBitstream);
+  if (bitstream) {
+    if (files.length > 1)
+      throw new InputError('a bitstream holds a whole design. Give it alone', { file: bitstream.name });
+    refuseBuildFlags(flags, bitstream.name);
+    return { configuration: decodeBitstream(bitstream.content, bitstream.name) };
+  }
+  const { readDesign } = await import('../netlist/read.js');
+  const interfaceFile = findInterface(paths[0], flags);
+  const { netlist, notices } = readDesign(files, { top: flags.top, parameters: flags.param, interfaceFile, include });
+  sayNotices(notices);
+  say(describeChannels(netlist, interfaceFile?.name));
+  return { netlist, readSeconds: (performance.now() - startedAt) / 1000 };
+}
+
+export function refuseBuildFlags(
+  { top, param, io, arch, embed, channelWidth, objective, constraints }: BuildFlags,
+  file: string,
+): void {
+  const given = {
+    top,
+    param,
+    io,
+    arch,
+    'no-embed': embed ? undefined : true,
+    'channel-width': channelWidth,
+    objective,
+    constraints,
+  };
+  const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
+  if (flag) throw new InputError(`--${flag} cannot change a bitstream. Give the sources instead`, { file });
+}
+
+export function findInterface(firstSource: string, { io }: Pick<DesignFlags, 'io'>): SourceFile | undefined {
+  const beside = `${firstSource.slice(0, firstSource.length - extname(firstSource).length)}.io.json`;
+  return io !== undefined || existsSync(beside) ? readFile(io ?? beside) : undefined;
+}
+
+/** Looks beside the file that includes it, and then in the working folder. */
+export function include(name: string, from: string): SourceFile | undefined {
+  const path = [isAbsolute(name) ? name : join(dirname(from), name), name].find((candidate) => existsSync(candidate));
+  return path === undefined ? undefined : readFile(path);
+}
+
+export function loadArchitecture(nameOrPath = 'smith'): Architecture {
+  const builtIn = Object.entries(architectures).find(([name]) => name === nameOrPath);
+  if (builtIn) return builtIn[1];
+  if (existsSync(nameOrPath)) return readArchitecture(readFile(nameOrPath));
+  throw new InputError(
+    `"${nameOrPath}" is neither a file nor a built-in architecture (${Object.keys(architectures).join(', ')})`,
+  );
+}
+
+export function buildOptions({ arch, channelWidth, objective, embed, seed, constraints }: BuildFlags): BuildOptions {
+  return {
+    architecture: loadArchitecture(arch),
+    constraints: constraints === undefined ? undefined : readConstraints(readFile(constraints)),
+    onProgress: showProgress,
+    channelWidth,
+    objective,
+    embed,
+    seed,
+  };
+}
+
+export function loadVectors(channels: readonly Channel[], flags: FeedFlags, fallbackTokens = DEFAULT_TOKENS): Vectors {
+  if (flags.vectors !== undefined) return readVectors(readFile(flags.vectors), channels);
+  if (!channels.some(({ direction }) => direction === 'input')) {
+    if (flags.random === undefined && !flags.exhaustive) return new Map();
+    throw new InputError('the design has no inputs to feed. Use --tokens N to say how long it should run');
+  }
+  if (flags.exhaustive) return exhaustiveVectors(channels);
+  const count = flags.random ?? flags.tokens ?? fallbackTokens;
+  if (flags.random === undefined)
+    say(`note: feeding ${count} random tokens. Choose others with --vectors, --random or --exhaustive`);
+  return randomVectors(channels, count, flags.seed);
+}

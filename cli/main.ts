@@ -1,0 +1,69 @@
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { DesignError, InputError } from '../netlist/errors.js';
+import { wholeNumber, withBuildFlags, withFeedFlags } from './flags.js';
+import { say } from './terminal.js';
+
+const DESIGN_AT_FAULT = 1;
+const INPUT_AT_FAULT = 2;
+const NULLFAB_AT_FAULT = 70;
+
+const { version, description } = createRequire(import.meta.url)('../../package.json');
+const program = new Command('nullfab').description(description).version(version).exitOverride();
+let firstFile = '';
+program.hook('preAction', (_, command) => {
+  firstFile = command.args[0] ?? '';
+});
+
+// Each command loads only what it needs.
+withBuildFlags(program.command('build <files...>'))
+  .description('map, pack, place and route a design, and write its bitstream')
+  .option('-o, --output <file>', "the bitstream (default: the top module's name, with .nfb)")
+  .option('--report <file>', 'write the figures as JSON')
+  .action(async (paths, flags) => (await import('./commands/build.js')).buildCommand(paths, flags));
+
+withFeedFlags(withBuildFlags(program.command('run <files...>')))
+  .description('run a bitstream, or build sources and run them; prints the tokens as CSV')
+  .option('--unplaced', 'run the mapped netlist with no wire delay')
+  .option('--response <ps>', 'how long the surroundings take to answer (default: 1)', wholeNumber(1, 1e12))
+  .option('--idle-limit <ps>', 'how long the device may switch with no token (default: 2 ms)', wholeNumber(1))
+  .option('--vcd <file>', 'write the waves')
+  .option('--report <file>', 'write the figures as JSON')
+  .action(async (paths, flags) => (await import('./commands/run.js')).runCommand(paths, flags));
+
+program
+  .command('dump <bitstream>')
+  .description('print a configuration in FASM syntax')
+  .option('-o, --output <file>', 'write it to a file instead')
+  .action(async (path, flags) => (await import('./commands/translate.js')).dumpCommand(path, flags));
+
+program
+  .command('assemble <fasm>')
+  .description('turn FASM back into a bitstream')
+  .requiredOption('-o, --output <file>', 'the bitstream')
+  .action(async (path, flags) => (await import('./commands/translate.js')).assembleCommand(path, flags));
+
+withBuildFlags(program.command('export <files...>'))
+  .description('write the configured device as Verilog, or the mapped netlist as BLIF')
+  .option('-o, --output <file>', 'X.v or X.blif (default: Verilog to standard output)')
+  .action(async (paths, flags) => (await import('./commands/translate.js')).exportCommand(paths, flags));
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : INPUT_AT_FAULT;
+  // The reader of a pipe, such as `head`, has seen enough.
+  if ((error as NodeJS.ErrnoException).code === 'EPIPE') return 0;
+  if (error instanceof InputError) {
+    say(error.location ? error.message : `nullfab: ${error.message}`);
+    return INPUT_AT_FAULT;
+  }
+  if (error instanceof DesignError) {
+    say(`${firstFile}: ${error.message}`);
+    return DESIGN_AT_FAULT;
+  }
+  say(
+    `nullfab has failed by a fault of its own. Please report it with the design.\n${(error as Error).stack ?? error}`,
+  );
+  return NULLFAB_AT_FAULT;
+}
+
+process.exitCode = await program.parseAsync().then(() => 0, exitCodeOf);

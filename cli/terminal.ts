@@ -1,0 +1,39 @@
+import { locate, type Notice } from '../netlist/errors.js';
+import { writeAll } from './files.js';
+
+const STANDARD_OUTPUT = 1;
+const STANDARD_ERROR = 2;
+const CLEAR_LINE = '\r\x1b[K';
+
+/** Quick steps show nothing. A log gets a line now and then, and a terminal one line that is redrawn. */
+const PROGRESS_INTERVAL_MS = process.stderr.isTTY ? 150 : 2000;
+let progressShownAtMs = performance.now();
+let progressIsShowing = false;
+
+/** Results, to standard output. */
+export function print(text: string): void {
+  if (process.stdout.isTTY) clearProgress();
+  writeAll(STANDARD_OUTPUT, text);
+}
+
+/** Everything else, to standard error. Control characters in a user's names must not drive the terminal. */
+export function say(message: string): void {
+  clearProgress();
+  writeAll(STANDARD_ERROR, `${message.replace(/[^\P{Cc}\n\t]/gu, '\ufffd')}\n`);
+}
+
+export function sayNotices(notices: readonly Notice[]): void {
+  for (const { severity, message, location } of notices) say(locate(`${severity}: ${message}`, location));
+}
+
+export function showProgress(stage: string, detail: string): void {
+  if (performance.now() - progressShownAtMs < PROGRESS_INTERVAL_MS) return;
+  progressShownAtMs = performance.now();
+  progressIsShowing = process.stderr.isTTY;
+  writeAll(STANDARD_ERROR, progressIsShowing ? `${CLEAR_LINE}${stage} ${detail}` : `${stage} ${detail}\n`);
+}
+
+function clearProgress(): void {
+  if (progressIsShowing) writeAll(STANDARD_ERROR, CLEAR_LINE);
+  progressIsShowing = false;
+}

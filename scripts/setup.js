@@ -1,0 +1,28 @@
+// Makes a fresh or changed clone ready: installs the dependencies if they are missing, and builds what is stale.
+import { spawnSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { root, stampFile } from './paths.js';
+
+const SOURCES = ['netlist', 'fabric', 'bitstream', 'par', 'cli', 'viewer', 'examples'];
+
+const modifiedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+function run(command, ...parameters) {
+  const shell = command === 'npm' && process.platform === 'win32';
+  const { status } = spawnSync(command, parameters, { cwd: root, stdio: ['ignore', 2, 2], shell });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (modifiedAt(join(root, 'node_modules/.package-lock.json')) < modifiedAt(join(root, 'package-lock.json'))) {
+  console.error('Installing dependencies');
+  run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+}
+
+const files = SOURCES.flatMap((folder) =>
+  readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
+);
+if (['index.ts', ...files].some((file) => modifiedAt(join(root, file)) > modifiedAt(stampFile))) {
+  console.error('Building');
+  run(process.execPath, join(root, 'scripts/build.js'));
+}
