@@ -9,7 +9,6 @@ export const HOLD = '-';
 export const MUTEX: Behaviour = 'mutex';
 export const BUFFER: Behaviour = '01';
 export const INVERTER: Behaviour = '10';
-export const C_ELEMENT: Behaviour = '0--1';
 
 /** The most pins, reset and sleep included, that a gate may have. */
 export const MAX_INPUTS = 12;

@@ -1,4 +1,5 @@
 /** Wires an instance's ports to the nets of the module that it stands in. */
+import type { SourceLocation } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type Origin, ZERO } from '../netlist.js';
 import { nameOf, rootName } from '../syntax/build.js';
@@ -9,7 +10,7 @@ import { evaluate } from './evaluate.js';
 import { localName } from './flatten.js';
 import { type Bit, FIRST_NET, UNKNOWN } from './logic.js';
 import type { Scope } from './scope.js';
-import type { Template, TemplateBuilder, TemplatePort } from './template.js';
+import { holderOf, type Template, type TemplateBuilder, type TemplatePort } from './template.js';
 import { evaluateRange } from './types.js';
 import { BIT, lengthOf, type Value } from './value.js';
 
@@ -97,7 +98,7 @@ function addCell(
   builder: TemplateBuilder,
 ): void {
   const [{ behaviour, inputs, outputs }] = template.elements;
-  const netOn = (pin: Bit): Bit => pins[pin] ?? builder.allocate(`${name}.${localName(template, pin)}`, BIT, at).first;
+  const netOn = (pin: Bit): Bit => pins[pin] ?? openPin(pin, name, at, template, builder);
   builder.add({
     name,
     cell: module,
@@ -107,6 +108,14 @@ function addCell(
     outputs: outputs.map(netOn),
     isCell: true,
   });
+}
+
+/** A pin that is left open has its default, or else a net of its own for a message to name. */
+function openPin(pin: Bit, cell: string, at: SourceLocation, template: Template, builder: TemplateBuilder): Bit {
+  const { initial, first } = holderOf(template.signals, pin);
+  const signal = builder.allocate(`${cell}.${localName(template, pin)}`, BIT, at);
+  signal.initial = initial && [initial[pin - first]];
+  return signal.first;
 }
 
 function withWildcard(given: readonly Association[], { ports }: Template, scope: Scope): Association[] {

@@ -21,7 +21,7 @@ const MAX_NOTICES = 50;
 
 /** What one elaboration shares: its library, its results so far, and how much of its limits it has used. */
 export class Context {
-  readonly logic = new Logic((steps) => this.spend(steps));
+  readonly logic: Logic = new Logic(this);
   readonly integers = new Integers(this);
   readonly templates = new Map<string, Template>();
   /** The templates of cells with no definition, for each list of pins that instances have shown. */

@@ -1,6 +1,7 @@
 import { type Behaviour, MAX_INPUTS, tabulate } from '../cells/behaviour.js';
 import { checkLimit } from '../limits.js';
 import { ONE, ZERO } from '../netlist.js';
+import type { Context } from './context.js';
 
 /** A constant, a net of the module being elaborated or, if negative, an operation on other bits. */
 export type Bit = number;
@@ -24,7 +25,7 @@ export class Logic {
   private readonly operations: Operation[] = [];
   private readonly known = new Map<string, Bit>();
 
-  constructor(private readonly spend: (steps: number) => void) {}
+  constructor(private readonly context: Pick<Context, 'spend' | 'unsupported' | 'at'>) {}
 
   operation(bit: Bit): Operation {
     return this.operations[~bit];
@@ -79,7 +80,7 @@ export class Logic {
       const [first, second] = [this.support(left), this.support(right)];
       const both = first && second && first.concat(second.filter((net) => !first.includes(net)));
       bit = ~this.operations.length;
-      checkLimit('operations', this.operations.length);
+      checkLimit('operations', this.operations.length, this.context.at);
       this.operations.push({ operator, left, right, support: both && both.length <= MAX_INPUTS ? both : undefined });
       this.known.set(key, bit);
     }
@@ -92,12 +93,16 @@ export class Logic {
   }
 
   /** Works an expression out from its nets up, visiting each shared part once. */
-  private fold<T>(root: Bit, leaf: (bit: Bit) => T, apply: (operator: Operator, left: T, right: T) => T): T {
-    const results = new Map<Bit, T>();
+  private fold<T>(
+    root: Bit,
+    leaf: (bit: Bit) => T,
+    apply: (operator: Operator, left: T, right: T) => T,
+    results = new Map<Bit, T>(),
+  ): T {
     const visit = (bit: Bit): T => {
       let result = results.get(bit);
       if (result === undefined) {
-        this.spend(1);
+        this.context.spend(1);
         const operation = bit < 0 ? this.operation(bit) : undefined;
         result = operation ? apply(operation.operator, visit(operation.left), visit(operation.right)) : leaf(bit);
         results.set(bit, result);
@@ -107,14 +112,43 @@ export class Logic {
     return visit(root);
   }
 
-  substitute(root: Bit, net: Bit, replacement: Bit): Bit {
-    return this.fold(root, (bit) => (bit === net ? replacement : bit), this.combine.bind(this));
+  substitute(root: Bit, replacements: ReadonlyMap<Bit, Bit>): Bit {
+    return this.fold(root, (bit) => bit, this.combine.bind(this), new Map(replacements));
+  }
+
+  /**
+   * For an expression that feeds back on a net, the fewest parts without that net that it is a function of. One gate
+   * on those parts holds its value, where a loop through several gates would lose it to a glitch.
+   */
+  cutAround(root: Bit, net: Bit): Bit[] | undefined {
+    const feedsBack = new Map<Bit, boolean>();
+    if (
+      !this.fold(
+        root,
+        (bit) => bit === net,
+        (_, left, right) => left || right,
+        feedsBack,
+      )
+    )
+      return undefined;
+    const frontier = new Set([root]);
+    let best: Bit[] | undefined;
+    // The newest operation is the lowest number, and none of the others is made of it.
+    for (let newest = root; newest < 0 && frontier.size < 4 * MAX_INPUTS; newest = Math.min(...frontier)) {
+      const { left, right } = this.operation(newest);
+      this.context.spend(frontier.size);
+      frontier.delete(newest);
+      for (const part of [left, right]) if (part !== ONE && part !== net) frontier.add(part);
+      const isCut = [...frontier].every((part) => !feedsBack.get(part));
+      if (isCut && frontier.size < (best?.length ?? MAX_INPUTS)) best = [...frontier];
+    }
+    return best ?? this.context.unsupported(`logic that holds its value and has ${MAX_INPUTS} or more terms`);
   }
 
   /** The truth table of an expression over its support. */
   tabulate(root: Bit, support: readonly Bit[]): Behaviour {
     const rows = 1 << support.length;
-    this.spend(rows);
+    this.context.spend(rows);
     const every = (1n << BigInt(rows)) - 1n;
     const column = (bit: Bit): bigint => {
       if (bit < UNKNOWN) return bit === ONE ? every : 0n;

@@ -13,7 +13,7 @@ import { evaluate } from './evaluate.js';
 import { declaredType, objectValue } from './names.js';
 import { compareWithName, modelByDefinition, modelByName, modelWith } from './recognise.js';
 import { type Actual, Scope } from './scope.js';
-import { type Template, TemplateBuilder } from './template.js';
+import { netsOf, type Template, TemplateBuilder, type TemplatePort } from './template.js';
 import { isOpen } from './value.js';
 
 /** What an instance tells the module that it is of. */
@@ -22,17 +22,21 @@ export interface Request {
   readonly parameters: ReadonlyMap<string, Actual>;
   /** What is connected to a port, for one that takes its bounds from that. */
   readonly actualOf: (port: string, position: number) => Actual | undefined;
+  /** Unless it is named as one, the top module is not taken for a cell, since its inner nets must stay. */
+  readonly isTop?: boolean;
 }
 
 export function templateOf(module: Module, request: Request, context: Context): Template {
-  const key = keyOf(module, request, context);
+  const key = request.isTop ? undefined : keyOf(module, request, context);
   const known = key === undefined ? undefined : context.templates.get(key);
   if (known) return known;
   return context.descend('hierarchy', () => {
     context.countBlock();
     context.spend(16 + module.items.length);
     const { scope, builder, hasOpenPorts } = declareModule(module, request, context);
-    const template = elaborate(module, scope, builder);
+    const isPlain = request.isTop && !module.table && !modelByName(builder);
+    if (isPlain) elaborateBody(module.items, scope);
+    const template = isPlain ? builder : elaborateCellOrModule(module, scope, builder);
     if (key !== undefined && !hasOpenPorts) context.templates.set(key, template);
     return template;
   });
@@ -72,12 +76,12 @@ function declareModule(module: Module, request: Request, context: Context) {
       hasOpenPorts = true;
       port.override = request.actualOf(name, position);
     }
-    builder.ports.push({ name, direction, ...objectValue(port) });
+    builder.ports.push({ name, direction, ...objectValue(port), initial: port.signal?.initial });
   }
   return { scope, builder, hasOpenPorts };
 }
 
-function elaborate(module: Module, scope: Scope, builder: TemplateBuilder): Template {
+function elaborateCellOrModule(module: Module, scope: Scope, builder: TemplateBuilder): Template {
   const { context } = scope;
   const named = modelByName(builder);
   if (named?.behaviour === MUTEX) return cellTemplate(builder, named, context);
@@ -122,21 +126,18 @@ function tableModel(table: readonly TableRow[], template: Template, context: Con
   );
 }
 
-/** A template with the ports of another, and one element in place of its body. */
-export function cellTemplate(
-  {
-    name,
-    language,
-    at,
-    ports,
-  }: Pick<Template, 'name' | 'language' | 'at'> & { ports: readonly Omit<Template['ports'][number], 'slots'>[] },
-  model: CellModel,
-  context: Context,
-): Template {
+/** What a module shows to its instances. */
+interface Outline extends Pick<Template, 'name' | 'language' | 'at'> {
+  readonly ports: readonly Omit<TemplatePort, 'slots'>[];
+}
+
+/** A template whose body is one element. */
+export function cellTemplate({ name, language, at, ports }: Outline, model: CellModel, context: Context): Template {
   const cell = new TemplateBuilder(name, language, at, context);
   for (const port of ports) {
-    const { first } = cell.allocate(port.name, port.type, at);
-    cell.ports.push({ ...port, slots: Array.from({ length: port.type.size }, (_, offset) => first + offset) });
+    const signal = cell.allocate(port.name, port.type, at);
+    signal.initial = port.initial;
+    cell.ports.push({ ...port, slots: netsOf(signal) });
   }
   cell.becomeCell(model);
   return cell;

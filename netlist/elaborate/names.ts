@@ -5,6 +5,7 @@ import { quoteList } from '../wording.js';
 import { coerce, toConstant } from './convert.js';
 import { evaluate } from './evaluate.js';
 import type { Binding, ObjectBinding, Scope } from './scope.js';
+import { netsOf } from './template.js';
 import { resolveType } from './types.js';
 import { isOpen, type Type, type Value } from './value.js';
 
@@ -92,8 +93,5 @@ function signalValue(binding: ObjectBinding): Value {
   binding.signal = signal;
   signal.setAside = binding.setAside;
   if (initial) signal.initial = coerce(evaluate(initial, scope, type), type, scope).slots;
-  return {
-    type,
-    slots: type.size === 1 ? [signal.first] : Array.from({ length: type.size }, (_, offset) => signal.first + offset),
-  };
+  return { type, slots: netsOf(signal) };
 }

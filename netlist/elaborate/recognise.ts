@@ -44,7 +44,7 @@ export function modelByDefinition(
   const elements = flat
     .elements()
     .map((element) => ({ ...element, outputs: element.outputs.map((net) => flat.root(net)) }));
-  if (!isNamed && (elements.length === 0 || (elements.length > 1 && elements.some(isThresholdCell)))) return undefined;
+  if (!isNamed && isStructure(elements)) return undefined;
   const nets = ports.flatMap(({ slots }) => slots).map((net) => flat.root(net));
   const [inputs, output] = [shape.inputs.map((pin) => nets[pin]), nets[shape.outputs[0]]];
   const drivers = [...inputs, ...elements.flatMap(({ outputs }) => outputs)];
@@ -57,6 +57,12 @@ export function modelByDefinition(
   // Boolean cells wired together stay as they were drawn, unless together they make something that holds.
   const isNetlist = elements.length > 1 && elements.some(({ isCell }) => isCell);
   return behaviour && (isNamed || !isNetlist || holds(behaviour)) ? { ...shape, behaviour } : undefined;
+}
+
+/** Wires alone, a gate that has a name of its own, or threshold gates among others. */
+function isStructure(elements: readonly Element[]): boolean {
+  if (elements.length > 1) return elements.some(isThresholdCell);
+  return elements.every(({ isCell, cell }) => isCell && cellNamed(cell) !== undefined);
 }
 
 function isThresholdCell({ isCell, behaviour, cell, inputs }: Element): boolean {

@@ -1,9 +1,9 @@
 /** A module is elaborated once for each set of parameters, into a template that every such instance shares. */
-import { type Behaviour, BUFFER, C_ELEMENT, livePins, restrict } from '../cells/behaviour.js';
+import { type Behaviour, BUFFER, livePins, restrict } from '../cells/behaviour.js';
 import type { CellModel } from '../cells/pins.js';
 import type { SourceLocation } from '../errors.js';
 import { checkLimit } from '../limits.js';
-import { ONE, type Origin, ZERO } from '../netlist.js';
+import type { Origin } from '../netlist.js';
 import type { Direction, Language } from '../syntax/tree.js';
 import type { Context } from './context.js';
 import { type Bit, FIRST_NET, UNKNOWN } from './logic.js';
@@ -27,6 +27,10 @@ export interface Signal {
   setAside?: SetAside;
 }
 
+export function netsOf({ first, type }: Signal): Bit[] {
+  return type.size === 1 ? [first] : Array.from({ length: type.size }, (_, offset) => first + offset);
+}
+
 /** A gate or a mutex, before it is known which of its pins are resets and constants. */
 export interface Element extends Origin {
   readonly behaviour: Behaviour;
@@ -39,6 +43,7 @@ export interface Element extends Origin {
 export interface TemplatePort extends Value {
   readonly name: string;
   readonly direction: Direction;
+  readonly initial?: readonly Bit[];
 }
 
 export interface Child {
@@ -155,20 +160,10 @@ export class TemplateBuilder implements Template {
       this.driveByTable(net, logic.tabulate(bit, support), support, origin);
       return;
     }
-    const [fromLow, fromHigh] = [ZERO, ONE].map((level) => logic.substitute(bit, net, level));
-    const netsOf = (bits: Bit[]): Bit[] => bits.map((part) => this.netOf(part, origin));
-    if (fromLow !== fromHigh) {
-      this.add({ ...origin, behaviour: C_ELEMENT, inputs: netsOf([fromLow, fromHigh]), outputs: [net], isCell: false });
-      return;
-    }
-    this.driveWide(net, bit, origin);
-  }
-
-  /** Gives each operand of the outermost operation a net, and then there are few enough for a table. */
-  private driveWide(net: Bit, bit: Bit, origin: Origin): void {
-    const { logic } = this.context;
-    const { operator, left, right } = logic.operation(bit);
-    this.drive(net, logic.combine(operator, this.netOf(left, origin), this.netOf(right, origin)), origin);
+    // Too wide for one gate: some parts get nets of their own, and what is left of it is a table on those.
+    const { left, right } = logic.operation(bit);
+    const parts = logic.cutAround(bit, net) ?? [left, right];
+    this.drive(net, logic.substitute(bit, new Map(parts.map((part) => [part, this.netOf(part, origin)]))), origin);
   }
 
   private driveByTable(net: Bit, table: Behaviour, support: readonly Bit[], origin: Origin): void {

@@ -96,7 +96,7 @@ export function elaborateTop(
     parameters.set(parameter.name, { expression: parseValue(text, top.language), scope });
   }
   context.at = top.at;
-  return templateOf(top, { parameters, actualOf: () => undefined }, context);
+  return templateOf(top, { parameters, actualOf: () => undefined, isTop: true }, context);
 }
 
 /** The design under test, if a module is only a bench: no ports, no cells of its own, and one instance. */

@@ -1,6 +1,6 @@
 /** Writes an interface file for the user to correct, when channels cannot be inferred. */
 import type { Bit } from '../elaborate/logic.js';
-import type { Signal } from '../elaborate/template.js';
+import { netsOf } from '../elaborate/template.js';
 import type { Wiring } from '../link/wiring.js';
 import type { InferredChannel } from './infer.js';
 import { strandsOf, wordOf } from './words.js';
@@ -22,7 +22,7 @@ function patternOf([first, second = first]: readonly string[]): string {
 /** A module with no ports: what its bench drives are the inputs, and its widest driven signal is watched. */
 export function channelsOfBench(wiring: Wiring, resets: readonly Bit[]): InferredChannel[] {
   const { flat } = wiring;
-  const netsOf = ({ first, type }: Signal): Bit[] => Array.from({ length: type.size }, (_, offset) => first + offset);
+
   const signals = flat.top.signals.filter(
     ({ name, first }) => !/[$.]/.test(name) && !resets.includes(flat.root(first)),
   );

@@ -11,7 +11,8 @@ import { describe, type Wiring } from './wiring.js';
 
 interface Provenance {
   readonly level?: Bit;
-  readonly setAside?: SetAside;
+  /** With the name that the code knows the net by. */
+  readonly setAside?: SetAside & { readonly net: Bit };
   /** Whether it is an input of the top module, or is driven by a bench that the top module holds. */
   readonly isOutside?: boolean;
 }
@@ -38,9 +39,10 @@ function provenances(wiring: Wiring): Map<Bit, Provenance> {
       const isOutside = setAside !== undefined && placed.template.ports.length === 0;
       for (let offset = 0; (initial ?? setAside) && offset < type.size; offset++) {
         const level = initial?.[offset];
-        note(flatNet(placed, first + offset), {
+        const net = flatNet(placed, first + offset);
+        note(net, {
           level: level === ZERO || level === ONE ? level : undefined,
-          setAside,
+          setAside: setAside && { ...setAside, net },
           isOutside,
         });
       }
@@ -98,8 +100,8 @@ function placeOf(net: Bit, wiring: Wiring): SourceLocation {
   return reader?.location ?? (net === UNKNOWN ? wiring.flat.top.at : wiring.flat.signalOf(net).at);
 }
 
-function undriven(net: Bit, setAside: SetAside | undefined, wiring: Wiring): InputError {
-  const name = wiring.flat.nameOf(net);
+function undriven(net: Bit, setAside: Provenance['setAside'], wiring: Wiring): InputError {
+  const name = wiring.flat.nameOf(setAside?.net ?? net);
   const reader = wiring.elements.find(({ inputs }) => inputs.includes(net));
   if (setAside) {
     const use = reader ? `${describe(reader)} at ${formatLocation(reader.location)} reads it` : 'a channel needs it';

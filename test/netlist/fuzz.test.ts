@@ -1,0 +1,94 @@
+/** Damaged copies of the samples give a result or an `InputError`, and nothing else. `FUZZ_RUNS` makes a longer run. */
+import { describe, expect, it } from 'vitest';
+import { InputError } from '../../netlist/errors.js';
+import { Random } from '../../netlist/random.js';
+import { readDesign } from '../../netlist/read.js';
+import type { SourceFile } from '../../netlist/source.js';
+import { readVectors } from '../../netlist/vectors.js';
+import { splitGates } from '../../par/split/split.js';
+import { fixture } from './designs.js';
+
+const RUNS = Number(process.env.FUZZ_RUNS ?? 60);
+const ODDITIES = [
+  '0',
+  '-1',
+  '1e99',
+  '4096',
+  '""',
+  "'",
+  '"',
+  '`',
+  '\\',
+  '(',
+  ')',
+  '[',
+  ']',
+  '{',
+  '}',
+  ';',
+  ',',
+  '.',
+  ':',
+  '=>',
+  '/*',
+  '\n',
+  'é',
+  'null',
+  'others',
+  'constructor',
+  '__proto__',
+];
+
+/** Drops, repeats, swaps and replaces words, mostly for others of the same file, so that many copies still parse. */
+function damage(text: string, random: Random): string {
+  const words = text.match(/\w+\s*|\W\s*/g) ?? [];
+  const pick = (from: readonly string[]): string => from[random.below(from.length)];
+  for (let edits = 1 + random.below(3); edits > 0; edits--) {
+    const at = random.below(words.length);
+    const alike = words.filter(
+      (word) => /^\d/.test(word) === /^\d/.test(words[at]) && /^\w/.test(word) === /^\w/.test(words[at]),
+    );
+    const replacements = [[], [pick(alike)], [pick(alike)], [pick(alike)], [pick(ODDITIES)], [words[at], pick(words)]];
+    if (random.below(40) === 0) words.length = at + 1;
+    else words.splice(at, 1, ...replacements[random.below(replacements.length)]);
+  }
+  return words.join('');
+}
+
+const design = (others: readonly string[], io?: string) => (file: SourceFile) =>
+  splitGates(
+    readDesign([file, ...others.map(fixture)], {
+      interfaceFile: io ? fixture(io) : undefined,
+      include: () => fixture('incrementer.svh'),
+    }).netlist,
+  );
+const { channels } = readDesign([fixture('parity.vhd')]).netlist;
+
+describe('fuzzing', () => {
+  it.each<[string, (file: SourceFile) => unknown]>([
+    ['adder8.v', design([], 'adder8.io.json')],
+    ['ring.v', design([], 'ring.io.json')],
+    ['arbiter.v', design([])],
+    ['completion_cells.v', design(['adder8.v'], 'adder8.io.json')],
+    ['uncle_cells.v', design(['uncle_xor.v'])],
+    ['incrementer.sv', design([])],
+    ['incrementer.svh', (file) => readDesign([fixture('incrementer.sv'), file])],
+    ['parity.vhd', design([])],
+    ['rails_adder.vhd', design([])],
+    ['smith_cells.vhd', design(['rails_adder.vhd'])],
+    ['mtncl_and.vhd', design(['mtncl_cells.vhd'])],
+    ['adder2.txt', design([])],
+    ['ring.io.json', (interfaceFile) => readDesign([fixture('ring.v')], { interfaceFile })],
+    ['adder8.io.json', (interfaceFile) => readDesign([fixture('adder8.v')], { interfaceFile })],
+    ['parity.csv', (file) => readVectors(file, channels)],
+  ])('%s yields only results and clear errors', (name, readIt) => {
+    for (let seed = 0; seed < RUNS; seed++) {
+      try {
+        readIt({ name, content: damage(fixture(name).content, new Random(seed)) });
+      } catch (error) {
+        if (!(error instanceof InputError)) throw new Error(`seed ${seed}`, { cause: error });
+        expect(error.message, `seed ${seed}`).not.toMatch(/undefined|NaN|\[object|too long or too deep/);
+      }
+    }
+  });
+});
