@@ -26,12 +26,13 @@ export function parseLe(file: SourceFile, count: TokenCount): Module {
 function meaningfulLines(file: SourceFile, count: TokenCount): Line[] {
   const lines: Line[] = [];
   let line = 1;
-  for (const [raw] of decodeText(file).matchAll(/[^\n]+|\n/g)) {
-    if (raw === '\n') line++;
+  for (const [raw] of decodeText(file).matchAll(/[^\n]+|\n+/g)) {
+    if (raw[0] === '\n') line += raw.length;
     const text = raw.replace(/#.*/, '').trim();
     if (!text) continue;
     const at = { file: file.name, line };
-    count.tokens += 8 + (text.length >> 1);
+    checkLimit('gates', lines.length, at);
+    count.tokens += text.length >> 1;
     checkLimit('tokens', count.tokens, at);
     lines.push({ text, at });
   }

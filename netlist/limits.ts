@@ -2,17 +2,22 @@ import { InputError, type SourceLocation } from './errors.js';
 
 /** Each lies far above real designs, and low enough that reading stays within a 1 GB heap. */
 export const limits = {
-  tokens: { most: 8_000_000, what: 'words and symbols in the sources, with macros expanded' },
+  tokens: { most: 12_000_000, what: 'words and symbols in the sources, with macros expanded' },
+  statements: { most: 1_000_000, what: 'declarations and statements in one file' },
+  procedure: { most: 1_000_000, what: 'words and symbols in one process or function' },
+  list: { most: 500_000, what: 'entries in one list' },
+  modules: { most: 50_000, what: 'modules, entities and packages' },
   nesting: { most: 200, what: 'levels of nested brackets, blocks, macros or included files' },
   hierarchy: { most: 256, what: 'levels of instances. Check that each recursion ends' },
   recursion: { most: 200, what: 'nested function calls. Check that each recursion ends' },
   iterations: { most: 500_000, what: 'turns of one loop. Check that it ends' },
-  steps: { most: 20_000_000, what: 'steps of elaboration' },
-  blocks: { most: 500_000, what: 'instances of modules and generate blocks' },
+  steps: { most: 12_000_000, what: 'steps of elaboration' },
+  blocks: { most: 400_000, what: 'instances of modules and generate blocks' },
   width: { most: 1_048_576, what: 'bits in one signal or value' },
   operations: { most: 1_000_000, what: 'Boolean operations in assignments and processes' },
   nets: { most: 4_000_000, what: 'nets, counting each port of each instance' },
-  gates: { most: 500_000, what: 'gates' },
+  gates: { most: 400_000, what: 'gates' },
+  channels: { most: 4096, what: 'channels' },
   digits: { most: 65_536, what: 'digits in all channels together' },
 } as const;
 

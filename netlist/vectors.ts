@@ -9,6 +9,9 @@ import { plural, quoteList } from './wording.js';
 const DELIMITERS = [',', ';', '\t', '|', ' '];
 /** How far down the header may stand, under a title and notes. */
 const MAX_TITLE_LINES = 50;
+/** As many as a spreadsheet has. */
+const MAX_COLUMNS = 2 ** 14;
+const ZERO_CODE = 48;
 /** Tokens are mostly small, and a million of them need not be a million objects. */
 const SMALL = Array.from({ length: 1 << 12 }, (_, value) => BigInt(value));
 
@@ -29,24 +32,14 @@ export function readVectors(file: SourceFile, channels: readonly Channel[]): Map
   const text = decodeText(file);
   const header = findHeader(text, channels);
   const columns = columnsOf(header, channels, file.name);
-  const { delimiter } = header;
-  const start = text.split('\n', header.line).join('\n').length + 1;
-  const body = withSingleSpaces(text.slice(start), delimiter);
-  let rowStart = 0;
-  Papa.parse<string[]>(body, {
-    delimiter,
-    newline: '\n',
-    fastMode: false,
-    step: ({ data, meta }) => {
-      const fault = readRow(data, columns, header);
-      if (fault)
-        throw new InputError(fault, {
-          file: file.name,
-          line: header.line + body.slice(0, rowStart).split('\n').length,
-        });
-      rowStart = meta.cursor;
-    },
-  });
+  // A line at a time, so that a million rows are never held as strings.
+  for (let line = 1, start = 0; start < text.length; line++) {
+    const end = text.indexOf('\n', start) + 1 || text.length + 1;
+    const isRow = line > header.line && end > start + 1;
+    const fault = isRow && readRow(cellsOf(text.slice(start, end - 1), header.delimiter), columns, header);
+    if (fault) throw new InputError(fault, { file: file.name, line });
+    start = end;
+  }
   const named = columns.flatMap((column) => column ?? []);
   if (named.every(({ tokens }) => tokens.length === 0)) {
     throw new InputError('there are no values under the header. Add a row for each token', {
@@ -57,8 +50,12 @@ export function readVectors(file: SourceFile, channels: readonly Channel[]): Map
   return new Map(named.map(({ name, tokens }) => [name, tokens]));
 }
 
-function withSingleSpaces(text: string, delimiter: string): string {
-  return delimiter === ' ' ? text.replace(/^[ \t]+|[ \t]+$/gm, '').replace(/[ \t]+/g, ' ') : text;
+function cellsOf(line: string, delimiter: string): string[] {
+  const text = delimiter === ' ' ? line.trim().replace(/\s+/g, ' ') : line;
+  const parts = text.split(delimiter, MAX_COLUMNS);
+  // Only a delimiter within quotes needs a real parser.
+  const isPlain = !text.includes('"') || parts.every((part) => /^[^"]*("[^"]*")?[^"]*$/.test(part));
+  return isPlain ? parts : Papa.parse<string[]>(text, { delimiter }).data[0];
 }
 
 function tidy(cell: string): string {
@@ -81,10 +78,7 @@ function findHeader(text: string, channels: readonly Channel[]): Header {
   const lines = text.split('\n', MAX_TITLE_LINES).map((line) => line.slice(0, 2 ** 16));
   const candidates = lines.flatMap((line, index) =>
     DELIMITERS.map((delimiter) => {
-      const [cells = []] = Papa.parse<string[]>(withSingleSpaces(line.replace(/^#/, ''), delimiter), {
-        delimiter,
-      }).data;
-      const names = cells.map(tidy);
+      const names = cellsOf(line.replace(/^#/, ''), delimiter).map(tidy);
       const known = names.filter((name) => channelNamed(name, channels)).length;
       const strangers = names.filter(Boolean).length - known;
       // Words of a title may happen to be channels' names, so a line split at its spaces may hold nothing else.
@@ -131,10 +125,11 @@ function readRow(
   }
   for (let index = 0; index < cells.length; index++) {
     const column = columns[index];
-    const text = /^\d+$/.test(cells[index]) ? cells[index] : tidy(cells[index]);
+    const plain = plainToken(cells[index]);
+    const text = plain === undefined ? tidy(cells[index]) : cells[index];
     if (text === '') continue;
     if (!column) return `"${text.slice(0, 40)}" stands in column ${index + 1}, which has no header`;
-    const value = parseToken(text, header.delimiter);
+    const value = plain ?? parseToken(text, header.delimiter);
     if (typeof value === 'string') return `"${text.slice(0, 40)}" under "${column.name}" ${value}`;
     if (value >= column.count)
       return `${text.slice(0, 40)} does not fit "${column.name}", which carries 0 to ${column.count - 1n}`;
@@ -151,10 +146,21 @@ function isFiller(cells: readonly string[], header: Header): boolean {
   );
 }
 
+/** The value of a few decimal digits, which is what nearly every cell holds. */
+function plainToken(cell: string): bigint | undefined {
+  if (cell.length === 0 || cell.length > 15) return undefined;
+  let value = 0;
+  for (let index = 0; index < cell.length; index++) {
+    const digit = cell.charCodeAt(index) - ZERO_CODE;
+    if (digit < 0 || digit > 9) return undefined;
+    value = 10 * value + digit;
+  }
+  return value < SMALL.length ? SMALL[value] : BigInt(value);
+}
+
 /** The value, or the rest of a sentence that says why there is none. */
 function parseToken(text: string, delimiter: string): bigint | string {
   if (text.length > 2 ** 17) return 'is too long to be a token';
-  if (/^\d+$/.test(text)) return (text.length < 5 && SMALL[Number(text)]) || BigInt(text);
   const plain = text.replace(/^\+/, '').replace(/(?<=\w)_(?=\w)/g, '');
   if (/^(\d+|0x[\da-f]+|0b[01]+|0o[0-7]+)$/i.test(plain)) return BigInt(plain);
   if (/^\d+([.,]\d+)?e[+-]?\d+$/i.test(plain)) {

@@ -1,5 +1,5 @@
 /** Elaborates what stands in a module: generate blocks first, so that anything may name what they declare. */
-import { isRecoverable } from '../limits.js';
+import { InputError } from '../errors.js';
 import { ONE, type Origin, ZERO } from '../netlist.js';
 import { isDeclaration, rootName } from '../syntax/build.js';
 import type { Block, Branch, Expression, Item, Iteration, Primitive, Process, Statement } from '../syntax/tree.js';
@@ -47,7 +47,8 @@ function allocateUnused(binding: ObjectBinding): void {
   try {
     if (binding.declaration.kind === 'signal' && declaredType(binding).size <= MAX_UNUSED_BITS) objectValue(binding);
   } catch (error) {
-    if (!isRecoverable(error) && !(error instanceof Error && error.message.includes('bits in one'))) throw error;
+    // The circuit does not use it, so nothing that is wrong with it matters.
+    if (!(error instanceof InputError)) throw error;
   }
 }
 
@@ -124,6 +125,7 @@ function addPrimitive({ name, gate, inputs, outputs, at }: Primitive, scope: Sco
 function addProcess({ declarations, body, at }: Process, outer: Scope, builder: TemplateBuilder): void {
   const { context } = outer;
   const scope = outer.child();
+  context.spend(8);
   const process = new ProcessState(context.logic);
   scope.process = process;
   try {

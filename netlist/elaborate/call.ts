@@ -89,7 +89,7 @@ function invoke(overload: Overload, values: readonly Value[]): Value {
   const { context } = overload.scope;
   return context.descend('recursion', () => {
     context.at = declaration.at;
-    context.spend(4 + declaration.declarations.length);
+    context.spend(16 + declaration.declarations.length);
     const scope = overload.scope.child();
     scope.builder = undefined;
     const types = typesOf(overload);

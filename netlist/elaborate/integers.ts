@@ -32,7 +32,7 @@ export class Integers {
     for (const [value, condition] of outcomes) {
       if (condition !== ZERO) cases.set(value, context.logic.or(cases.get(value) ?? ZERO, condition));
     }
-    context.spend(4 * outcomes.length);
+    context.spend(8 * outcomes.length);
     if (cases.size > MAX_CASES) context.unsupported('arithmetic on wide signals');
     return cases.size > 1 ? FIRST_VARYING + 2 * (this.varying.push(cases) - 1) : ([...cases.keys()][0] ?? 0);
   }

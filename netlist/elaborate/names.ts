@@ -73,6 +73,7 @@ function constantValue({ declaration, scope, override }: ObjectBinding): Value {
   if (!actual)
     return scope.context.fail(`"${name}" has no value. Give it one in the instance, or with --param ${name}=…`);
   const value = evaluate(actual.expression, actual.scope, type);
+  scope.context.spend(type?.size ?? 0);
   return type ? coerce(value, type, scope) : value;
 }
 

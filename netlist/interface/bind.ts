@@ -99,7 +99,7 @@ export function bindChannels(file: Interface, finder: NetFinder): PlannedChannel
     const path = [`${direction}s`, name];
     const at = file.locate(path);
     if (names.has(name)) throw new InputError(`"${name}" names both an input and an output. Rename one`, at);
-    names.add(name);
+    checkLimit('channels', names.add(name).size, at);
     allDigits += entry.digits * Math.ceil(entry.rails.length / 4);
     checkLimit('digits', allDigits, at);
     const [railsAt, ackAt] = ['rails', 'ack'].map((field) => file.locate([...path, field]));

@@ -2,6 +2,7 @@
 import type { Channel } from '../channel.js';
 import type { Bit } from '../elaborate/logic.js';
 import type { TemplatePort } from '../elaborate/template.js';
+import { checkLimit } from '../limits.js';
 import { quoteList } from '../wording.js';
 import { groupRails, joinNumbered, type Strand, strandsOf, type Word, wordOf } from './words.js';
 
@@ -43,6 +44,7 @@ export function inferChannels(
     ports.filter(({ name, direction }) => direction !== 'output' || !PROBE.test(name)).flatMap(strandsOf),
     (name) => !/^(k[io]|ack|rst|reset)$/i.test(name),
   );
+  checkLimit('channels', grouped.length + rest.length);
   const loose = rest.filter(
     (strand) => restingLevel(strand.name) === undefined && (ACK.test(strand.name) || !isSpare(strand)),
   );

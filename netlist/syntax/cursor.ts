@@ -1,5 +1,5 @@
 import { InputError, type SourceLocation } from '../errors.js';
-import { checkLimit } from '../limits.js';
+import { checkLimit, limits } from '../limits.js';
 import type { Name } from './tree.js';
 
 export interface Token extends SourceLocation {
@@ -34,7 +34,8 @@ export class Cursor {
   private aheadStart = 0;
   private aheadEnd = 0;
   private readonly formals = new Map<string, Name>();
-  private recording?: Token[];
+  private onToken?: (token: Token) => void;
+  private statements = 0;
   private depth = 0;
 
   constructor(private readonly source: TokenSource) {
@@ -48,8 +49,11 @@ export class Cursor {
     return new Cursor(() => tokens[index++] ?? end);
   }
 
+  /** The place for a node of the tree. Each declaration and statement takes one, so this is where they are counted. */
   get at(): SourceLocation {
-    return locationOf(this.token);
+    const at = locationOf(this.token);
+    checkLimit('statements', ++this.statements, at);
+    return at;
   }
 
   get atEnd(): boolean {
@@ -70,7 +74,7 @@ export class Cursor {
   next(): Token {
     const { token } = this;
     if (token.kind === 'end') this.fail('the file ends in the middle of a statement');
-    this.recording?.push(token);
+    this.onToken?.(token);
     this.token = this.aheadStart < this.aheadEnd ? this.ahead[this.aheadStart++] : this.source();
     return token;
   }
@@ -114,7 +118,9 @@ export class Cursor {
   /** One or more of something, with a separator between. */
   list<T>(element: () => T, separator = ','): T[] {
     const elements = [element()];
-    while (this.accept(separator)) elements.push(element());
+    while (this.accept(separator)) {
+      if (elements.push(element()) > limits.list.most) checkLimit('list', elements.length, locationOf(this.token));
+    }
     // An array that has grown keeps room for 16 more, which would double the size of a flat netlist's tree.
     return elements.length > 1 ? elements.slice() : elements;
   }
@@ -128,7 +134,7 @@ export class Cursor {
 
   /** Parses something that can contain itself. */
   nested<T>(parse: () => T): T {
-    checkLimit('nesting', ++this.depth, this.token);
+    if (++this.depth > limits.nesting.most) checkLimit('nesting', this.depth, locationOf(this.token));
     const result = parse();
     this.depth--;
     return result;
@@ -158,10 +164,22 @@ export class Cursor {
   /** The tokens that `skip` passes over. */
   record(skip: () => void): Token[] {
     const tokens: Token[] = [];
-    this.recording = tokens;
-    skip();
-    this.recording = undefined;
+    const start = locationOf(this.token);
+    this.watch(skip, (token) => checkLimit('procedure', tokens.push(token), start));
     return tokens;
+  }
+
+  /** The distinct names that `skip` passes over. A bench with its vectors written out is too large to record. */
+  namesPassed(skip: () => void): string[] {
+    const names = new Set<string>();
+    this.watch(skip, ({ kind, text }) => kind === 'name' && names.add(text));
+    return [...names];
+  }
+
+  private watch(skip: () => void, onToken: (token: Token) => void): void {
+    this.onToken = onToken;
+    skip();
+    this.onToken = undefined;
   }
 
   expected(what: string): never {

@@ -1,6 +1,6 @@
 import { checkLimit } from '../limits.js';
 import { binary, bitOf, integerOf, nameOf, unary } from '../syntax/build.js';
-import type { Cursor } from '../syntax/cursor.js';
+import { type Cursor, locationOf } from '../syntax/cursor.js';
 import type { Aggregate, Association, Expression } from '../syntax/tree.js';
 
 /** Loosest first. */
@@ -162,7 +162,7 @@ function parseBased(cursor: Cursor, size: number | undefined): Expression {
   const token = cursor.next();
   const literal = token.text.replace(/[_\s']/g, '').toLowerCase();
   const [base, written] = [literal.replace(/^s/, '')[0], literal.replace(/^s?./, '').replace(/[z?]/g, 'x')];
-  checkLimit('width', Math.max(size ?? 0, written.length * 16), cursor.at);
+  checkLimit('width', Math.max(size ?? 0, written.length * 16), locationOf(token));
   const digits = toBinary(base, written);
   if (digits === undefined || size === 0 || !Number.isInteger(size ?? 1)) {
     cursor.fail(`"${size ?? ''}${token.text}" is not a valid number`, token);

@@ -1,5 +1,5 @@
 import { continuous, nameOf } from '../syntax/build.js';
-import { type Cursor, namesIn } from '../syntax/cursor.js';
+import type { Cursor } from '../syntax/cursor.js';
 import type { Association, Block, Expression, Item } from '../syntax/tree.js';
 import {
   acceptConstantOrType,
@@ -129,7 +129,7 @@ export class ItemParser {
     else if (word === 'specify') cursor.skipPast('endspecify');
     else if (BENCH_REGIONS.has(word) && (word === 'task' || cursor.peek(2).word !== '(')) {
       const { at } = cursor;
-      const names = namesIn(cursor.record(() => cursor.skipPast(`end${word}`)));
+      const names = cursor.namesPassed(() => cursor.skipPast(`end${word}`));
       items.push({ kind: 'skipped', what: `a ${word}`, names, at });
       acceptLabel(cursor);
     } else if (cursor.isAny('assert', 'assume', 'cover') || (cursor.atName && cursor.peek().word === ':')) {

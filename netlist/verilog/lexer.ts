@@ -13,7 +13,7 @@ const KEYWORDS = new Set(
 const ESCAPED_NAME = /\\\S+/y;
 const DECIMAL = /\d[\d_]*(?:\.\d[\d_]*)?(?:[eE][+-]?\d+)?/y;
 const BASED = /'(?:[sS]?[bBoOdDhH][ \t]*[\da-fA-FxXzZ?_]+|[01xXzZ](?!\w))/y;
-const STRING = /"(?:[^"\\\n]|\\.)*"/y;
+const STRING = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"/y;
 const DIRECTIVE = /`[A-Za-z_]\w*/y;
 const ATTRIBUTE = /\(\*\s*[A-Za-z_]/y;
 const SYMBOL = /[=!]=[=?]|<<<|>>>|[=!<>+\-*|&^]=|&&|\|\||\*\*|<<|>>|~[&|^]|\^~|[+\-:]:|\+\+|--|'\{|``|./sy;

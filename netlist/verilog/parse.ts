@@ -1,3 +1,4 @@
+import { checkLimit } from '../limits.js';
 import type { SourceFile } from '../source.js';
 import { isDeclaration } from '../syntax/build.js';
 import { Cursor, type Token } from '../syntax/cursor.js';
@@ -41,6 +42,7 @@ function parseFile(cursor: Cursor): Units {
   const { at } = cursor;
   const shared: Item[] = [];
   while (!cursor.atEnd) {
+    checkLimit('modules', units.modules.length + units.packages.length, cursor.at);
     if (cursor.isAny(...MODULE_WORDS)) units.modules.push(parseModule(cursor));
     else if (cursor.is('package')) units.packages.push(parsePackage(cursor));
     else if (cursor.is('function')) shared.push(parseFunction(cursor));

@@ -11,13 +11,16 @@ import { acceptLabel, parseStatement, parseStatementsUntil, skipStatement } from
 export function parseProcedure(cursor: Cursor, inBench: boolean): Process | Skipped {
   const { at } = cursor;
   const { word } = cursor.next();
+  if (inBench || !word.startsWith('always')) {
+    const what = word === 'final' ? 'a "final" block' : `an "${word}" block`;
+    return { kind: 'skipped', what, names: cursor.namesPassed(() => skipStatement(cursor)), at };
+  }
   const tokens = cursor.record(() => skipStatement(cursor));
   const skipped = (what: string): Skipped => ({ kind: 'skipped', what, names: namesIn(tokens), at });
-  if (!word.startsWith('always')) return skipped(`an "${word}" block`);
   if (tokens.some((token) => token.word === 'posedge' || token.word === 'negedge')) {
     return skipped('an "always" block that waits for an edge');
   }
-  if (inBench || (word === 'always' && tokens[0].word !== '@')) return skipped('an "always" block of a bench');
+  if (word === 'always' && tokens[0].word !== '@') return skipped('an "always" block with no list of signals');
   try {
     const inner = Cursor.over(tokens);
     if (inner.accept('@') && !inner.accept('*')) inner.skipBalanced(['('], [')']);

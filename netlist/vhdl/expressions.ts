@@ -1,6 +1,6 @@
 import { checkLimit } from '../limits.js';
 import { binary, bitOf, integerOf, nameOf, unary } from '../syntax/build.js';
-import type { Cursor } from '../syntax/cursor.js';
+import { type Cursor, locationOf } from '../syntax/cursor.js';
 import type { Aggregate, Association, Expression } from '../syntax/tree.js';
 
 const LOGICAL = { and: '&', or: '|', xor: '^', nand: '~&', nor: '~|', xnor: '~^' };
@@ -54,6 +54,7 @@ export function parsePrimary(cursor: Cursor): Expression {
   if (cursor.accept('null')) return { kind: 'unsupported', what: '"null" as a value' };
   if (cursor.accept('new')) return { ...parseName(cursor), kind: 'unsupported', what: '"new"' };
   if (kind !== 'character' && kind !== 'string') cursor.expected('an expression');
+  checkLimit('width', cursor.token.text.length, locationOf(cursor.token));
   const { text } = cursor.next();
   const digits = /^[01UXZWLH-]+$/.test(text) ? toDigits(text) : undefined;
   if (kind === 'character') return digits ? bitOf(digits) : integerOf(text.charCodeAt(0));
@@ -138,7 +139,7 @@ function parseNumber(cursor: Cursor): Expression {
 /** The digits of a literal such as `x"AF"` or `5d"17"`. */
 function bitString(text: string, cursor: Cursor): string | undefined {
   const [, size, base, written] = /^(\d*)[US]?(.)"(.*)"$/.exec(text) ?? [];
-  checkLimit('width', Math.max(Number(size), written.length * 16), cursor.at);
+  checkLimit('width', Math.max(Number(size), written.length * 16), locationOf(cursor.token));
   const bits = 'BOX'.includes(base) ? { B: 1, O: 3, X: 4 }[base] : undefined;
   if (!bits && !/^\d+$/.test(written)) return undefined;
   const spell = (digit: string): string => {

@@ -15,7 +15,7 @@ const NAME = /[A-Za-z\u00c0-\u024f][\w\u00c0-\u024f]*/y;
 const EXTENDED_NAME = /\\(?:[^\\\n]|\\\\)+\\/y;
 const BIT_STRING = /\d*[us]?[boxd]"[^"\n]*"/iy;
 const NUMBER = /\d[\d_]*(?:#[\da-f_]+#|\.\d[\d_]*)?(?:e[+-]?\d+)?/iy;
-const STRING = /"(?:[^"\n]|"")*"/y;
+const STRING = /(?:"[^"\n]*")+/y;
 const SYMBOL = /\?(?:\?|\/=|[<>]=?|=)|=>|:=|\/=|<=|>=|\*\*|<>|./sy;
 
 export class VhdlLexer extends Scanner {

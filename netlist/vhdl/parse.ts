@@ -1,5 +1,6 @@
 import type { SourceLocation } from '../errors.js';
 import { InputError } from '../errors.js';
+import { checkLimit } from '../limits.js';
 import { decodeText, type SourceFile } from '../source.js';
 import { Cursor, type TokenCount } from '../syntax/cursor.js';
 import type { Declaration, Item, Module, Package, Units } from '../syntax/tree.js';
@@ -30,7 +31,14 @@ export function parseVhdl(files: readonly SourceFile[], count: TokenCount): Unit
   for (const file of files) {
     const lexer = new VhdlLexer(file.name, decodeText(file), count);
     const cursor = new Cursor(() => lexer.next());
-    while (!cursor.atEnd) parseUnit(cursor, units);
+    while (!cursor.atEnd) {
+      checkLimit(
+        'modules',
+        units.entities.length + units.architectures.length + units.packages.length + units.bodies.length,
+        cursor.at,
+      );
+      parseUnit(cursor, units);
+    }
   }
   return { modules: pairArchitectures(units), packages: pairBodies(units) };
 }
