@@ -1,8 +1,8 @@
 /** Elaborates what stands in a module: generate blocks first, so that anything may name what they declare. */
 import { InputError } from '../errors.js';
 import { ONE, type Origin, ZERO } from '../netlist.js';
-import { isDeclaration, rootName } from '../syntax/build.js';
-import type { Block, Branch, Expression, Item, Iteration, Primitive, Process, Statement } from '../syntax/tree.js';
+import { isDeclaration, namesWithin } from '../syntax/build.js';
+import type { Block, Branch, Item, Iteration, Primitive, Process, Statement } from '../syntax/tree.js';
 import { UnsupportedError } from './context.js';
 import { toBits } from './convert.js';
 import { evaluate, evaluateCondition } from './evaluate.js';
@@ -150,12 +150,8 @@ function addProcess({ declarations, body, at }: Process, outer: Scope, builder: 
 }
 
 function targetsIn(statements: readonly Statement[]): string[] {
-  const namesOf = (target: Expression): string[] => {
-    if (target.kind === 'concatenation') return target.parts.flatMap(namesOf);
-    return [rootName(target) ?? ''];
-  };
   return statements.flatMap((statement) => {
-    if (statement.kind === 'assign') return namesOf(statement.target);
+    if (statement.kind === 'assign') return namesWithin(statement.target);
     if (statement.kind === 'if') return statement.branches.flatMap(({ body }) => targetsIn(body));
     return statement.kind === 'loop' ? targetsIn(statement.body) : [];
   });

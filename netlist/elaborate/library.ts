@@ -14,9 +14,13 @@ function groupByName<T extends { readonly name: string }>(units: readonly T[]): 
   return groups;
 }
 
+function withoutImports(node: unknown): unknown {
+  return Array.isArray(node) ? node.filter((item) => item?.kind !== 'import') : node;
+}
+
 /** What a unit says, wherever it stands and whatever its letter case. */
 function fingerprint(unit: Module | Package): string {
-  return JSON.stringify(unit, (key, value) => (key === 'at' ? undefined : value)).toLowerCase();
+  return JSON.stringify(unit, (key, value) => (key === 'at' ? undefined : withoutImports(value))).toLowerCase();
 }
 
 /** All the modules and packages of a design's files. VHDL's libraries are taken as one. */

@@ -39,6 +39,7 @@ export class NetFinder {
     scope.bindValue('i', integerValue(digit));
     const numberOf = (text: string): number => toConstant(evaluate(parseFragment(text, at), scope), scope.context);
     const spelt = pattern.replace(INDEX, (_, square?: string, round?: string, braced?: string) => {
+      if (/^(?!i$)[a-z_]\w+$/i.test(square ?? '')) return `[${square}]`;
       if (braced !== undefined) return String(numberOf(braced));
       const indices = square ?? round ?? '';
       if (/:|\b(down)?to\b/i.test(indices))

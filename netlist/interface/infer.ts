@@ -41,7 +41,7 @@ export function inferChannels(
   numbersDigits: boolean,
 ): Inference {
   const { words: grouped, rest } = groupRails(
-    ports.filter(({ name, direction }) => direction !== 'output' || !PROBE.test(name)).flatMap(strandsOf),
+    strandsOf(ports).filter(({ name, direction }) => direction === 'input' || !PROBE.test(name)),
     (name) => !/^(k[io]|ack|rst|reset)$/i.test(name),
   );
   checkLimit('channels', grouped.length + rest.length);

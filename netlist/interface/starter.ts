@@ -35,7 +35,7 @@ export function channelsOfBench(wiring: Wiring, resets: readonly Bit[]): Inferre
   const watched = driven.sort((first, second) => second.type.size - first.type.size).slice(0, 1);
   return [...fed, ...watched].flatMap((signal) => {
     const direction = signal.setAside ? 'input' : 'output';
-    return strandsOf({ name: signal.name, direction, type: signal.type, slots: netsOf(signal) }).map((strand) => {
+    return strandsOf([{ name: signal.name, direction, type: signal.type, slots: netsOf(signal) }]).map((strand) => {
       const { length } = strand.bits;
       return { ...wordOf(strand, strand.inner ?? (length % 2 === 0 ? 2 : length)), acks: [] };
     });

@@ -19,32 +19,39 @@ export interface Word {
   readonly digits: readonly (readonly Bit[])[];
 }
 
-export function strandsOf({ name, direction, type, slots }: TemplatePort): Strand[] {
-  const fields = new Map<string, { bit: Bit; indices: number[] }[]>();
-  slots.forEach((bit, offset) => {
-    const { suffix } = scalarAt(type, offset);
-    const field = suffix.replace(/\[-?\d+\]/g, '');
-    const members = fields.get(field) ?? [];
-    members.push({ bit, indices: [...suffix.matchAll(/\[(-?\d+)\]/g)].map((match) => Number(match[1])) });
-    fields.set(field, members);
-  });
-  return [...fields].map(([field, members]) => {
+const INDEX = /\[(-?\d+)\]/g;
+
+interface Member {
+  readonly bit: Bit;
+  readonly indices: readonly number[];
+}
+
+/** Goes by each bit's full name, so that ports which synthesis has flattened to `\a[3][RAIL1]` come together again. */
+export function strandsOf(ports: readonly TemplatePort[]): Strand[] {
+  const strands = new Map<string, Omit<Strand, 'bits'> & { members: Member[] }>();
+  for (const port of ports) {
+    const direction = port.direction === 'output' ? 'output' : 'input';
+    port.slots.forEach((bit, offset) => {
+      const full = port.name + scalarAt(port.type, offset).suffix;
+      const name = full.replace(INDEX, '').replace(/\[(\w+)\]/g, '.$1');
+      const strand = strands.get(`${direction} ${name}`) ?? { name, direction, members: [] };
+      strand.members.push({ bit, indices: [...full.matchAll(INDEX)].map((match) => Number(match[1])) });
+      strands.set(`${direction} ${name}`, strand);
+    });
+  }
+  return [...strands.values()].map(({ name, direction, members }) => {
     members.sort((first, second) => first.indices.map((index, at) => index - second.indices[at]).find(Boolean) ?? 0);
-    const inner =
-      members[0].indices.length > 1 ? new Set(members.map(({ indices }) => indices.at(-1))).size : undefined;
-    return {
-      name: name + field,
-      direction: direction === 'output' ? 'output' : 'input',
-      bits: members.map(({ bit }) => bit),
-      inner,
-    };
+    const inner = new Set(members.map(({ indices }) => indices.at(-1))).size;
+    const isGrid = members[0].indices.length > 1 && members.length % inner === 0;
+    return { name, direction, bits: members.map(({ bit }) => bit), inner: isGrid ? inner : undefined };
   });
 }
 
+/** From the surest to the least: `a_rail0`, `a.data0`, `a_0`; then `a_t`; then `t_a`; then `a0`. */
 const RAIL_NAMES = [
-  /^(?<word>.+?)(?:[._]?rail_?|[._][a-z]*?_?(?<=[._]|[._][rd]|\.[a-z_]+))(?<rail>\d+)$/i,
+  /^(?<word>.+?)(?:[._]?rail_?|\.[a-z_]*|_[rd]?|_data)(?<rail>\d+)$/i,
   /^(?<word>.+)[._](?<rail>t|f|true|false|one|zero)$/i,
-  /^(?:rail|r)?(?<rail>t|f|[0-9])_(?<word>.+)$/i,
+  /^(?:rail|r)?(?<rail>t|f|\d)_(?<word>.+)$/i,
   /^(?<word>.+)(?<rail>\d)$/,
 ];
 

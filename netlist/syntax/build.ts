@@ -39,6 +39,13 @@ export function rootName(expression: Expression): string | undefined {
   return 'base' in expression ? rootName(expression.base) : undefined;
 }
 
+/** The names that a target such as `{a[3], b}` is made of. */
+export function namesWithin(target: Expression): string[] {
+  if (target.kind === 'concatenation') return target.parts.flatMap(namesWithin);
+  if (target.kind === 'aggregate') return target.elements.flatMap(({ value }) => namesWithin(value));
+  return [rootName(target) ?? ''];
+}
+
 const DECLARATIONS = new Set([
   'parameter',
   'constant',

@@ -2,9 +2,10 @@ import { checkLimit } from '../limits.js';
 import type { SourceFile } from '../source.js';
 import { isDeclaration } from '../syntax/build.js';
 import { Cursor, type Token } from '../syntax/cursor.js';
-import type { Item, Module, ObjectDeclaration, Package, TableRow, Units } from '../syntax/tree.js';
-import { acceptConstantOrType, atDeclaration, parseParameters, parsePortList } from './declarations.js';
+import type { Item, Module, Package, TableRow, Units } from '../syntax/tree.js';
+import { acceptConstantOrType, parseParameters } from './declarations.js';
 import { applyDefparams, ItemParser } from './items.js';
+import { mergePorts, parsePorts } from './ports.js';
 import { type Compilation, Preprocessor, UndefinedMacroError } from './preprocessor.js';
 import { parseFunction } from './procedures.js';
 import { acceptLabel } from './statements.js';
@@ -87,17 +88,6 @@ function parseModule(cursor: Cursor): Module {
   return { name, language: 'verilog', ...mergePorts(cursor, listed, applyDefparams(items)), table, at };
 }
 
-/** A port that is only named here has no direction until the body gives it one. */
-function parsePorts(cursor: Cursor, header: Item[]): ObjectDeclaration[] {
-  if (cursor.is(')')) return [];
-  if (!cursor.atName || atDeclaration(cursor) || cursor.peek().word === '.') {
-    if (cursor.isAny('.', '{') || cursor.token.kind === 'pin')
-      cursor.fail('expressions in a list of ports are not supported. List plain names');
-    return parsePortList(cursor, header, 'signal');
-  }
-  return cursor.list(() => ({ kind: 'signal', at: cursor.at, name: cursor.name(), isWire: true }));
-}
-
 function parseBody(cursor: Cursor, start: Token, name: string, items: Item[], inBench: boolean) {
   const end = `end${start.word.replace('macro', '')}`;
   const parser = new ItemParser(cursor, inBench);
@@ -126,29 +116,4 @@ function parseTable(cursor: Cursor): TableRow[] {
     rows.push({ inputs, state: row[2], next: row[3] });
   }
   return rows;
-}
-
-/** Folds each further declaration of a port (`output z; reg z;`) into the port. */
-function mergePorts(cursor: Cursor, listed: ObjectDeclaration[], all: Item[]): Pick<Module, 'ports' | 'items'> {
-  const ports = new Map(listed.map((port) => [port.name, port]));
-  const items = all.filter((item) => {
-    if (item.kind !== 'signal') return true;
-    const port = ports.get(item.name);
-    if (!port && item.direction)
-      cursor.fail(`"${item.name}" is not in the module's list of ports. Add it there`, item.at);
-    if (!port) return true;
-    ports.set(item.name, {
-      ...port,
-      type: port.type && port.type.kind !== 'bit' ? port.type : item.type,
-      direction: port.direction ?? item.direction,
-      initial: port.initial ?? item.initial,
-      isWire: port.isWire && item.isWire,
-    });
-    return false;
-  });
-  for (const { name, direction, at } of ports.values()) {
-    if (!direction) cursor.fail(`port "${name}" has no direction. Declare it as an input or an output`, at);
-  }
-  if (ports.size < listed.length) cursor.fail('this module lists a port twice', listed[0].at);
-  return { ports: [...ports.values()], items };
 }

@@ -26,11 +26,29 @@ function costOf(products: readonly Product[]): number {
   return onesIn(inverted) + products.filter((product) => !isLone(product)).length + products.length / 3;
 }
 
+/** With 30% jitter a published MTNCL adder failed 4 runs in 10 with none, 1 in 200 with two, and none with three. */
+const HOLD_BUFFERS = 3;
+
+/**
+ * An MTNCL register keeps its DATA until it sleeps, and the signal that wakes it also tells the sender to stop. So it
+ * relies on being quicker than the sender. Its pieces are slower than the one gate was, and buffers delay its data to
+ * make up for that.
+ */
+function withHoldMargin({ inputs, clear, holds }: LogicGate, pieces: Pieces): readonly Net[] {
+  const [{ high: sleep, low } = { high: 0, low: 0 }] = clear;
+  if (!holds || clear.length !== 1 || low !== 0 || onesIn(sleep) !== 1) return inputs;
+  const delayed = (net: Net, buffers: number): Net =>
+    buffers === 0 ? net : delayed(pieces.inner(anyOf([net])), buffers - 1);
+  return inputs.map((net, pin) => (1 << pin === sleep ? net : delayed(net, HOLD_BUFFERS)));
+}
+
 /**
  * A gate that never holds is the OR of what sets it or the NOR of what clears it, whichever is smaller. One that holds
  * is a C-element on "is set" and "is not cleared", which differ just where it holds.
  */
-export function shapeOfLogic({ inputs, set, clear, holds, resetTo }: LogicGate, pieces: Pieces): Shape {
+export function shapeOfLogic(gate: LogicGate, pieces: Pieces): Shape {
+  const { set, clear, holds, resetTo } = gate;
+  const inputs = withHoldMargin(gate, pieces);
   const isSet = (): Shape => sumOf(set, false, inputs, pieces);
   const isNotCleared = (): Shape => sumOf(clear, true, inputs, pieces);
   if (holds) return { ...allOf([pieces.netOf(isSet()), pieces.netOf(isNotCleared())]), resetTo };

@@ -24,6 +24,11 @@ describe('channels inferred from the ports', () => {
       '{y0, y1, y2} = {a_rail0, a_rail1, a_rail2}',
       ['a 1×3', 'y 1×3'],
     ],
+    [
+      'input \\a[0][RAIL0] , \\a[0][RAIL1] , output [1:0] y',
+      'y = {\\a[0][RAIL1] , \\a[0][RAIL0] }',
+      ['a 1×2', 'y 1×2'],
+    ],
     ['input [1:0] A, output [1:0] Z', 'Z = A', ['A 1×2', 'Z 1×2']],
     ['input [1:0][3:0] a, output [1:0][3:0] y', 'y = a', ['a 2×4', 'y 2×4']],
     ['input pair_t [4:0] a, output pair_t [4:0] y, output dbg_low', 'y = a', ['a 5×2', 'y 5×2']],

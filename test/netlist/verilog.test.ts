@@ -60,6 +60,12 @@ describe('Verilog', () => {
       (a) => ((a & 3) === 3 ? 8 : 0) + (a < 8 ? 4 : 0) + 1,
       FLIP,
     ],
+    [
+      'ports that stand for other nets',
+      'bundle u(.i(a[1:0]), .o(y[0])); assign y[3:1] = 0;',
+      (a) => Number((a & 3) === 2),
+      'module bundle(.i({\\i[H] , \\i[L] }), .o(out)); input \\i[H] , \\i[L] ; output out; assign out = \\i[H] & ~\\i[L] ; endmodule',
+    ],
     ['instance arrays', 'neg all[0:3] (y, a);', (a) => ~a, NOT],
     ['arrays of primitives', 'nand #(1:2:3, 4) g[3:0] (y, a, a[0]);', (a) => ~(a & 1 ? a : 0)],
     [

@@ -56,6 +56,11 @@ describe('splitGates', () => {
     expect(respond(pieces, ['10', '11', '01', '00', '10', '00', '01']).join('')).toBe('0111000');
   });
 
+  it('keeps an MTNCL register at DATA until it sleeps, and then gives 0 whatever its input', () => {
+    const { pieces } = split(gateOn(2, 'th12m_a g(i0, z, i1, z);'));
+    expect(respond(pieces, ['01', '11', '10', '00', '01', '00', '10', '11']).join('')).toBe('00110010');
+  });
+
   it.each([
     ['TH55', 5],
     ['TH99', 9],
