@@ -3,6 +3,7 @@ import Papa from 'papaparse';
 import { type Channel, valueCount } from './channel.js';
 import { InputError } from './errors.js';
 import { decodeText, type SourceFile } from './source.js';
+import { parseToken, plainToken, SPREADSHEET_ERROR, tidy } from './vector-cell.js';
 import { plural, quoteList } from './wording.js';
 
 /** A space stands for any run of spaces, as between columns that were lined up by hand. */
@@ -11,9 +12,6 @@ const DELIMITERS = [',', ';', '\t', '|', ' '];
 const MAX_TITLE_LINES = 50;
 /** As many as a spreadsheet has. */
 const MAX_COLUMNS = 2 ** 14;
-const ZERO_CODE = 48;
-/** Tokens are mostly small, and a million of them need not be a million objects. */
-const SMALL = Array.from({ length: 1 << 12 }, (_, value) => BigInt(value));
 
 interface Header {
   readonly delimiter: string;
@@ -25,6 +23,8 @@ interface Column {
   readonly name: string;
   readonly count: bigint;
   readonly tokens: bigint[];
+  /** The same for channels that share a handshake, and so must have a token in the same rows. */
+  readonly handshake: string;
 }
 
 /** By the channel's exact name. Each column is a stream of its own, in which a blank cell is no token. */
@@ -56,13 +56,6 @@ function cellsOf(line: string, delimiter: string): string[] {
   // Only a delimiter within quotes needs a real parser.
   const isPlain = !text.includes('"') || parts.every((part) => /^[^"]*("[^"]*")?[^"]*$/.test(part));
   return isPlain ? parts : Papa.parse<string[]>(text, { delimiter }).data[0];
-}
-
-function tidy(cell: string): string {
-  return cell
-    .trim()
-    .replace(/^=?"(.*)"$|^'(.*?)'?$|^“(.*)”$/, '$1$2$3')
-    .trim();
 }
 
 function channelNamed(name: string, channels: readonly Channel[]): Channel | undefined {
@@ -105,12 +98,30 @@ function columnsOf({ cells, line }: Header, channels: readonly Channel[], file: 
     const channel = channelNamed(name, channels) ?? fail(`there is no channel "${name}". The channels are ${all}`);
     if (taken.has(channel)) fail(`"${channel.name}" has two columns`);
     taken.add(channel);
-    return { name: channel.name, count: valueCount(channel), tokens: [] };
+    return { name: channel.name, count: valueCount(channel), tokens: [], handshake: handshakeOf(channel) };
   });
   const missing = channels.filter((channel) => channel.direction === 'input' && !taken.has(channel));
   return missing.length > 0
     ? fail(`there is no column for the input ${quoteList(missing.map(({ name }) => name))}`)
     : columns;
+}
+
+/** Inputs with no acknowledge are fed together. An output's expected values may stop early, so it has no partners. */
+function handshakeOf({ name, direction, acks }: Channel): string {
+  return direction === 'input' ? `input ${acks}` : `output ${name}`;
+}
+
+/** A blank beside a token of the same handshake would shift the rest of its column by a row. */
+function findGap(cells: readonly string[], columns: readonly (Column | undefined)[]): string | undefined {
+  const [blank, filled] = [true, false].map((isBlank) =>
+    columns.flatMap((column, index) => (column && !tidy(cells[index]) === isBlank ? [column] : [])),
+  );
+  for (const { name, handshake } of blank) {
+    const partner = filled.find((column) => column.handshake === handshake);
+    if (partner)
+      return `"${name}" is blank, but it is fed together with "${partner.name}". Give both a value, or neither`;
+  }
+  return undefined;
 }
 
 /** Adds a row's tokens to their columns, or says what is wrong with it. */
@@ -123,10 +134,12 @@ function readRow(
   if (cells.length < columns.length) {
     return `this row has ${plural(cells.length, 'cell')}, and the header ${columns.length}. For no token, leave the cell blank but keep its delimiter`;
   }
+  let hasBlank = false;
   for (let index = 0; index < cells.length; index++) {
     const column = columns[index];
     const plain = plainToken(cells[index]);
     const text = plain === undefined ? tidy(cells[index]) : cells[index];
+    hasBlank ||= text === '' && column !== undefined;
     if (text === '') continue;
     if (!column) return `"${text.slice(0, 40)}" stands in column ${index + 1}, which has no header`;
     const value = plain ?? parseToken(text, header.delimiter);
@@ -135,42 +148,15 @@ function readRow(
       return `${text.slice(0, 40)} does not fit "${column.name}", which carries 0 to ${column.count - 1n}`;
     column.tokens.push(value);
   }
-  return undefined;
+  return hasBlank ? findGap(cells, columns) : undefined;
 }
 
 /** An empty row, a comment, or the header again. */
 function isFiller(cells: readonly string[], header: Header): boolean {
   const texts = cells.map(tidy);
   return (
-    /^(#|\/\/)/.test(texts[0]) || !texts.some(Boolean) || texts.every((text, index) => text === header.cells[index])
+    (/^(#|\/\/)/.test(texts[0]) && !SPREADSHEET_ERROR.test(texts[0])) ||
+    !texts.some(Boolean) ||
+    texts.every((text, index) => text === header.cells[index])
   );
-}
-
-/** The value of a few decimal digits, which is what nearly every cell holds. */
-function plainToken(cell: string): bigint | undefined {
-  if (cell.length === 0 || cell.length > 15) return undefined;
-  let value = 0;
-  for (let index = 0; index < cell.length; index++) {
-    const digit = cell.charCodeAt(index) - ZERO_CODE;
-    if (digit < 0 || digit > 9) return undefined;
-    value = 10 * value + digit;
-  }
-  return value < SMALL.length ? SMALL[value] : BigInt(value);
-}
-
-/** The value, or the rest of a sentence that says why there is none. */
-function parseToken(text: string, delimiter: string): bigint | string {
-  if (text.length > 2 ** 17) return 'is too long to be a token';
-  const plain = text.replace(/^\+/, '').replace(/(?<=\w)_(?=\w)/g, '');
-  if (/^(\d+|0x[\da-f]+|0b[01]+|0o[0-7]+)$/i.test(plain)) return BigInt(plain);
-  if (/^\d+([.,]\d+)?e[+-]?\d+$/i.test(plain)) {
-    return 'is in scientific notation, in which a spreadsheet drops digits. Format the column as text, and write the number in full';
-  }
-  const isDoubtful =
-    /^[1-9]\d{0,2}(\.\d{3}|,000)$/.test(plain) || (delimiter === ';' && /^[1-9]\d{0,2},\d{3}$/.test(plain));
-  if (isDoubtful) return 'is ambiguous: the mark may be a decimal point or a thousands separator. Write plain digits';
-  const [, whole] = /^(\d+|[1-9]\d{0,2}([\s,.'’])\d{3}(?:\2\d{3})*)(?:[.,]0+)?$/.exec(plain) ?? [];
-  if (whole) return BigInt(whole.replace(/\D/g, ''));
-  if (/^[-−(]\d/.test(plain)) return "is negative. Tokens are unsigned, so write its two's complement";
-  return /^\d*[.,]\d+$/.test(plain) ? 'is not a whole number' : 'is not a number. Write decimal, 0x… or 0b…';
 }

@@ -42,9 +42,9 @@ function evaluateUnchecked(expression: Expression, scope: Scope, hint?: Type): V
     case 'name':
       return evaluateName(expression.name, scope);
     case 'integer':
-      return integerValue(scope.context.integers.apply(expression.value, 0, Number));
+      return integerValue(scope.context.integers.checked(expression.value));
     case 'real':
-      return realValue(scope.context.integers.apply(expression.value, 0, Number));
+      return realValue(scope.context.integers.checked(expression.value));
     case 'bit':
       return bitValue(bitOfDigit(expression.digits));
     case 'bits': {

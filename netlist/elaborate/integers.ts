@@ -37,12 +37,14 @@ export class Integers {
     return cases.size > 1 ? FIRST_VARYING + 2 * (this.varying.push(cases) - 1) : ([...cases.keys()][0] ?? 0);
   }
 
+  /** Every new constant must pass through here. */
+  checked(constant: number): number {
+    if (!Number.isFinite(constant)) this.context.fail('this divides by zero, or has no finite result');
+    return Math.abs(constant) < FIRST_VARYING ? constant : this.context.unsupported('a number of more than 53 bits');
+  }
+
   apply(left: number, right: number, operate: (left: number, right: number) => number): number {
-    const checked = (first: number, second: number): number => {
-      const result = operate(first, second);
-      if (!Number.isFinite(result)) this.context.fail('this divides by zero, or has no finite result');
-      return Math.abs(result) < FIRST_VARYING ? result : this.context.unsupported('a number of more than 53 bits');
-    };
+    const checked = (first: number, second: number): number => this.checked(operate(first, second));
     if (!isVarying(left) && !isVarying(right)) return checked(left, right);
     const seconds = [...this.casesOf(right)];
     return this.gather(

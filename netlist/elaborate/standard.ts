@@ -43,7 +43,7 @@ interface StandardFunction {
 
 function onReals(operate: (...operands: number[]) => number, inputs = 1): StandardFunction {
   const apply = (operands: readonly Value[], { context }: Scope): Value =>
-    realValue(context.integers.apply(operate(...constantsOf(operands, context)), 0, (result) => result));
+    realValue(context.integers.checked(operate(...constantsOf(operands, context))));
   return { inputs, apply };
 }
 

@@ -4,7 +4,13 @@ import { readVectors } from '../../netlist/vectors.js';
 import { refusal } from './designs.js';
 
 function channel(name: string, direction: Channel['direction'], digits: number, rails = 2): Channel {
-  return { name, direction, digits: new Array(digits).fill(new Array(rails).fill(0)), acks: [], ackHigh: 'request' };
+  return {
+    name,
+    direction,
+    digits: new Array(digits).fill(new Array(rails).fill(0)),
+    acks: [digits],
+    ackHigh: 'request',
+  };
 }
 
 const channels = [channel('a', 'input', 70), channel('Sel', 'input', 2, 3), channel('total', 'output', 16)];
@@ -16,6 +22,7 @@ describe('vectors', () => {
   it.each([
     ['a clean file', CLEAN],
     ['other bases', 'a,Sel,total\n0b1_01,0o10,0X4d2\n0xFF,+0,000'],
+    ['scientific notation that shows every digit', 'a,Sel,total\n5E+00,8.0e0,1.234E+03\n2.55E+02,0E+00,0'],
     ['semicolons, under a hint to the spreadsheet', 'sep=;\na;Sel;total\n5;8;1234,0\n255;0;0\n'],
     ['tabs, with an empty column on each side', '\ta\tSel\ttotal\t\n\t5\t8\t1234\t\n\t255\t0\t0\t\n'],
     ['columns lined up with spaces', '  a  Sel total\n  5    8  1234\n255    0     0\n'],
@@ -40,10 +47,17 @@ describe('vectors', () => {
     expect(readTable('a,Sel,total\n1,,\n2,7,\n3,,9\n')).toEqual({ a: [1n, 2n, 3n], Sel: [7n], total: [9n] });
   });
 
+  it('may not leave out a token of one of two inputs that share a handshake', () => {
+    const pair = [channel('x', 'input', 4), channel('y', 'input', 4)];
+    const message = refusal(() => readVectors({ name: 'v.csv', content: 'x,y\n1,2\n,3\n' }, pair));
+    expect(message).toContain('v.csv:3: "x" is blank, but it is fed together with "y"');
+  });
+
   it.each([
     ['a,Sel\n1,2\n\n1,9', 'v.csv:4: 9 does not fit "Sel", which carries 0 to 8'],
     ['title\na,Sel\n1.2E+11,0', 'v.csv:3: "1.2E+11" under "a" is in scientific notation'],
     ['a,Sel\n1.234,0', 'is ambiguous: the mark may be a decimal point or a thousands separator'],
+    ['a,Sel\n#N/A,0', `v.csv:2: "#N/A" under "a" is a spreadsheet's error`],
     ['a,Sel\n1.5,0', 'is not a whole number'],
     ['a,Sel\n-1,0', 'is negative'],
     ['a,Sel\nFF,0', '"FF" under "a" is not a number'],
