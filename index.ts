@@ -1,6 +1,7 @@
 export { assembleFasm } from './bitstream/assemble.js';
 export { decodeBitstream, encodeBitstream } from './bitstream/container.js';
 export { dumpFasm } from './bitstream/dump.js';
+export { type Viewer, type ViewOptions, view } from './cli/view/view.js';
 export type { Architecture } from './fabric/architecture.js';
 export { architectures, readArchitecture } from './fabric/architecture-file.js';
 export type { Configuration } from './fabric/configuration.js';

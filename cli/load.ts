@@ -21,7 +21,14 @@ import { say, sayNotices, showProgress } from './terminal.js';
 
 export type Loaded =
   | { readonly configuration: Configuration; readonly netlist?: undefined }
-  | { readonly netlist: Netlist; readonly readSeconds: number };
+  | { readonly netlist: Netlist; readonly readSeconds: number; readonly files: DesignFiles };
+
+/** All that a netlist was read from. An included file has the name that it was asked for by. */
+export interface DesignFiles {
+  readonly sources: readonly SourceFile[];
+  readonly includes: readonly SourceFile[];
+  readonly interfaceFile?: SourceFile;
+}
 
 export function looksLikeBitstream({ name, content }: ReturnType<typeof readFile>): boolean {
   return extname(name).toLowerCase() === '.nfb' || isBitstream(content);
@@ -40,10 +47,18 @@ export async function loadDesign(paths: readonly string[], flags: BuildFlags): P
   }
   const { readDesign } = await import('../netlist/read.js');
   const interfaceFile = findInterface(paths[0], flags);
-  const { netlist, notices } = readDesign(files, { top: flags.top, parameters: flags.param, interfaceFile, include });
+  const includes: SourceFile[] = [];
+  const noteInclude: typeof include = (name, from) => {
+    const file = include(name, from);
+    if (file) includes.push({ name, content: file.content });
+    return file;
+  };
+  const options = { top: flags.top, parameters: flags.param, interfaceFile, include: noteInclude };
+  const { netlist, notices } = readDesign(files, options);
   sayNotices(notices);
   say(describeChannels(netlist, interfaceFile?.name));
-  return { netlist, readSeconds: (performance.now() - startedAt) / 1000 };
+  const readSeconds = (performance.now() - startedAt) / 1000;
+  return { netlist, readSeconds, files: { sources: files, includes, interfaceFile } };
 }
 
 export function refuseBuildFlags(

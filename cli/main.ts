@@ -31,6 +31,12 @@ withFeedFlags(withBuildFlags(program.command('run <files...>')))
   .option('--report <file>', 'write the figures as JSON')
   .action(async (paths, flags) => (await import('./commands/run.js')).runCommand(paths, flags));
 
+withFeedFlags(withBuildFlags(program.command('view [files...]')))
+  .description('serve the viewer on 127.0.0.1, and print its address')
+  .option('--port <n>', 'the port (default: any that is free)', wholeNumber(0, 65535))
+  .option('--no-open', 'do not open a browser')
+  .action(async (paths, flags) => (await import('./view/command.js')).viewCommand(paths, flags));
+
 program
   .command('dump <bitstream>')
   .description('print a configuration in FASM syntax')

@@ -1,0 +1,56 @@
+import { spawn } from 'node:child_process';
+import { encodeBitstream } from '../../bitstream/container.js';
+import type { Channel } from '../../netlist/channel.js';
+import { InputError } from '../../netlist/errors.js';
+import { readVectors } from '../../netlist/vectors.js';
+import { readConstraints } from '../../par/constraints.js';
+import { readFile } from '../files.js';
+import type { BuildFlags, FeedFlags } from '../flags.js';
+import { loadArchitecture, loadDesign, loadVectors } from '../load.js';
+import { print, say } from '../terminal.js';
+import { type ViewOptions, view } from './view.js';
+
+interface ViewFlags extends BuildFlags, FeedFlags {
+  readonly port?: number;
+  readonly open: boolean;
+}
+
+export async function viewCommand(paths: string[], flags: ViewFlags): Promise<void> {
+  const { url } = await view({ ...(await designFrom(paths, flags)), port: flags.port });
+  print(`${url}\n`);
+  say('serving the viewer. Stop it with Ctrl-C');
+  if (flags.open) openInBrowser(url);
+}
+
+/** Every file is read here as the page will read it, so that a fault in one is reported on the terminal. */
+async function designFrom(paths: readonly string[], flags: ViewFlags): Promise<ViewOptions> {
+  if (paths.length === 0) return noDesign(flags);
+  const design = await loadDesign(paths, flags);
+  const feed = feedFrom((design.netlist ?? design.configuration.pinout).channels, flags);
+  if (!design.netlist) return { bitstream: encodeBitstream(design.configuration), feed };
+  const { top, param, arch, channelWidth, objective, embed, seed } = flags;
+  const constraintsFile = flags.constraints === undefined ? undefined : readFile(flags.constraints);
+  if (constraintsFile) readConstraints(constraintsFile);
+  const build = { architecture: loadArchitecture(arch), channelWidth, objective, embed, seed };
+  return { ...design.files, constraintsFile, top, parameters: param, build, feed };
+}
+
+function noDesign({ port: _port, open: _open, seed: _seed, embed, ...others }: ViewFlags): ViewOptions {
+  if (embed && Object.keys(others).length === 0) return {};
+  throw new InputError('the build and feed options need a design. Name its files');
+}
+
+function feedFrom(channels: readonly Channel[], flags: ViewFlags): ViewOptions['feed'] {
+  const { random, exhaustive, tokens, jitter, seed } = flags;
+  const vectors = flags.vectors === undefined ? undefined : readFile(flags.vectors);
+  if (vectors) readVectors(vectors, channels);
+  else if (random !== undefined || exhaustive) loadVectors(channels, flags);
+  return { vectors, random, exhaustive, tokens, jitterPercent: jitter, seed };
+}
+
+function openInBrowser(url: string): void {
+  const opener = process.platform === 'darwin' ? 'open' : process.platform === 'win32' ? 'explorer' : 'xdg-open';
+  spawn(opener, [url], { stdio: 'ignore', detached: true })
+    .on('error', () => say('note: no browser could be opened. Open the address yourself'))
+    .unref();
+}

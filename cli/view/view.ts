@@ -1,0 +1,37 @@
+import type { SourceFile } from '../../netlist/source.js';
+import type { BuildOptions } from '../../par/build.js';
+import type { Viewer } from './server.js';
+
+export type { Viewer };
+
+/** With neither a bitstream nor sources, the page opens on an example. */
+export interface ViewOptions {
+  readonly bitstream?: Uint8Array;
+  /** The page builds these itself, so that it can show the build, and route the design again. */
+  readonly sources?: readonly SourceFile[];
+  /** Files that the sources include, each by the name that they use for it. */
+  readonly includes?: readonly SourceFile[];
+  readonly interfaceFile?: SourceFile;
+  readonly constraintsFile?: SourceFile;
+  readonly top?: string;
+  readonly parameters?: Readonly<Record<string, string>>;
+  readonly build?: Omit<BuildOptions, 'onProgress' | 'constraints'>;
+  /** Random tokens without end by default. */
+  readonly feed?: {
+    /** A CSV file. */
+    readonly vectors?: SourceFile;
+    readonly random?: number;
+    readonly exhaustive?: boolean;
+    readonly tokens?: number;
+    readonly jitterPercent?: number;
+    readonly seed?: number;
+  };
+  /** Any free port by default. */
+  readonly port?: number;
+}
+
+/** Serves the viewer on 127.0.0.1 until it is closed. It needs Node, which is loaded only when this is called. */
+export async function view(options: ViewOptions = {}): Promise<Viewer> {
+  const [{ serve }, { siteFor }] = await Promise.all([import('./server.js'), import('./site.js')]);
+  return serve(siteFor(options), options.port ?? 0);
+}
