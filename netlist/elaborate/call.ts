@@ -1,15 +1,15 @@
 import { BIT_SYNTAX } from '../syntax/build.js';
 import type { Association, Expression, FunctionDeclaration } from '../syntax/tree.js';
 import { plural } from '../wording.js';
-import { coerce, resize, toBits } from './convert.js';
+import { coerce } from './convert.js';
 import { evaluate } from './evaluate.js';
 import { declareVariable, Execution } from './execute.js';
 import { undeclared } from './names.js';
 import type { Overload, Scope } from './scope.js';
 import { attributeOf } from './select.js';
-import { STANDARD_FUNCTIONS, STANDARD_TYPES } from './standard.js';
+import { STANDARD_FUNCTIONS, STANDARD_TYPES, toVector } from './standard.js';
 import { lastName, resolveType, typeNamed } from './types.js';
-import { BIT, INTEGER, sameShape, type Type, type Value, vectorValue } from './value.js';
+import { BIT, INTEGER, sameShape, type Type, type Value } from './value.js';
 
 /** The VHDL operators that a package may define for its records, as the syntax tree spells them. */
 const OPERATOR_NAMES: Readonly<Record<string, string>> = {
@@ -145,13 +145,5 @@ function cast(mark: Expression | undefined, operand: Expression | undefined, sco
   const type = typeNamed(mark, scope) ?? builtIn;
   const value = evaluate(operand, scope, type);
   if (type) return coerce(value, type, scope);
-  const width = resolveType(
-    {
-      kind: 'array',
-      range: { kind: 'range', left: { kind: 'integer', value: 1 }, right: mark, direction: 'to' },
-      element: BIT_SYNTAX,
-    },
-    scope,
-  ).size;
-  return vectorValue(resize(toBits(value, context, width), width));
+  return toVector([value, evaluate(mark, scope)], scope);
 }

@@ -153,24 +153,32 @@ function evaluateCall({ kind, base, operands }: Application, scope: Scope, hint?
 }
 
 function evaluateBinary(operator: string, first: Expression, second: Expression, scope: Scope, hint?: Type): Value {
-  const passesHint = isBitwise(operator) || operator === '<<' || operator === '>>';
+  const isShift = operator === '<<' || operator === '>>';
   const hintFor = (operand: Expression, other?: Type): Type | undefined => {
-    if (operator !== 'concat') return passesHint ? hint : other;
-    if (hint?.kind !== 'array') return undefined;
-    const isElement =
-      operand.kind === 'aggregate' && operand.elements.every(({ choices }) => choices[0]?.kind !== 'range');
-    return isElement && hint.element.kind === 'record' ? hint.element : openArrayOf(hint.element);
+    if (operator === 'concat') return hintInConcatenation(operand, hint);
+    return isBitwise(operator) || isShift ? hint : other;
   };
   const left = evaluate(first, scope, hintFor(first));
-  // The other side is often meaningless when this one decides: `i > 0 and a(i - 1) = '1'`.
-  const stops =
-    operator === '&&' ||
-    operator === '||' ||
-    (scope.language === 'vhdl' && left.type.kind === 'bit' && hint?.kind !== 'array' && /^[&|]$/.test(operator));
-  if (stops && toCondition(left, scope.context) === (operator[0] === '&' ? ZERO : ONE))
-    return bitValue(operator[0] === '&' ? ZERO : ONE);
-  const right = evaluate(second, scope, /^(<<|>>)$/.test(operator) ? undefined : hintFor(second, left.type));
+  const decided = decidedBy(left, operator, scope, hint);
+  if (decided !== undefined) return bitValue(decided);
+  const right = evaluate(second, scope, isShift ? undefined : hintFor(second, left.type));
   return callOperator(operator, [left, right], scope) ?? applyBinary(operator, left, right, scope, hint);
+}
+
+/** A side of VHDL's `&` is an array of any length, or else one record of it. */
+function hintInConcatenation(operand: Expression, whole: Type | undefined): Type | undefined {
+  if (whole?.kind !== 'array') return undefined;
+  const isElement =
+    operand.kind === 'aggregate' && operand.elements.every(({ choices }) => choices[0]?.kind !== 'range');
+  return isElement && whole.element.kind === 'record' ? whole.element : openArrayOf(whole.element);
+}
+
+/** The result, if the left side alone gives it. The right is then often meaningless: `i > 0 and a(i - 1) = '1'`. */
+function decidedBy(left: Value, operator: string, { language, context }: Scope, hint?: Type): Bit | undefined {
+  const isBoolean = language === 'vhdl' && left.type.kind === 'bit' && hint?.kind !== 'array';
+  if (!(isBoolean ? /^[&|]$/ : /^(&&|\|\|)$/).test(operator)) return undefined;
+  const deciding = operator.startsWith('&') ? ZERO : ONE;
+  return toCondition(left, context) === deciding ? deciding : undefined;
 }
 
 function evaluateChoice(condition: Bit, first: Expression, second: Expression, scope: Scope, hint?: Type): Value {

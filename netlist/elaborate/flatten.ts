@@ -67,17 +67,20 @@ export class FlatDesign {
 
   /** Every element, with its full name. Its inputs are roots. Its outputs are not, so that messages can name them. */
   elements(): Element[] {
-    return this.instances.flatMap((placed) =>
-      placed.template.elements.map(({ name, cell, location, behaviour, inputs, outputs, isCell }) => ({
-        name: placed.path + name,
-        cell,
-        location,
-        behaviour,
-        inputs: inputs.map((net) => this.root(flatNet(placed, net))),
-        outputs: placed.first === FIRST_NET ? outputs : outputs.map((net) => flatNet(placed, net)),
-        isCell,
-      })),
-    );
+    const elements: Element[] = [];
+    for (const placed of this.instances) {
+      for (const element of placed.template.elements) elements.push(this.flatElement(element, placed));
+    }
+    return elements;
+  }
+
+  private flatElement(element: Element, placed: Placed): Element {
+    const { name, cell, location, behaviour, isCell } = element;
+    // Most gates of a netlist that was flat already need no copy.
+    if (placed.path === '' && element.inputs.every((net) => this.parents[net] === net)) return element;
+    const inputs = element.inputs.map((net) => this.root(flatNet(placed, net)));
+    const outputs = element.outputs.map((net) => flatNet(placed, net));
+    return { name: placed.path + name, cell, location, behaviour, inputs, outputs, isCell };
   }
 
   signalOf(net: Bit): Signal {
@@ -117,8 +120,10 @@ export function flatNet({ first }: Placed, net: Bit): Bit {
   return net < FIRST_NET ? net : first + net - FIRST_NET;
 }
 
-export function localName({ signals }: Template, net: Bit): string {
-  const { name, type, first } = holderOf(signals, net);
+export function localName({ signals, netCount }: Template, net: Bit): string {
+  // Where every signal after it is one bit, as in a flat netlist, a net's signal is at a known distance from the end.
+  const guess = signals[signals.length - (netCount - net)];
+  const { name, type, first } = guess?.first === net && guess.type.size === 1 ? guess : holderOf(signals, net);
   return type.kind === 'bit' ? name : name + scalarAt(type, net - first).suffix;
 }
 

@@ -113,14 +113,19 @@ function parametersOf(
   return parameters;
 }
 
+function pinOf({ formal }: Association): Pin {
+  return formal?.kind === 'name' ? formal : { name: formal && rootName(formal) };
+}
+
 /** The template of a cell that has no definition, for the pins that this instance shows it to have. */
 function namedTemplate(instance: Instance, name: string, component: Component | undefined, scope: Scope): Template {
   const { context, language } = scope;
-  const pins: readonly Pin[] =
-    component?.declaration.ports ?? instance.connections.map(({ formal }) => ({ name: formal && rootName(formal) }));
+  const pins: readonly Pin[] = component?.declaration.ports ?? instance.connections.map(pinOf);
   const samePins = (other: readonly Pin[]): boolean =>
     other.length === pins.length &&
-    other.every((pin, place) => pin.name === pins[place].name && pin.direction === pins[place].direction);
+    other.every(
+      (pin, place) => pin === pins[place] || (pin.name === pins[place].name && pin.direction === pins[place].direction),
+    );
   const variants = context.namedCells.get(instance.module) ?? [];
   const known = variants.find((variant) => variant.template.language === language && samePins(variant.pins));
   if (known) return known.template;

@@ -1,18 +1,9 @@
 import { vendorCells } from '../cells/vendor.js';
 import { formatLocation } from '../errors.js';
+import { groupByName } from '../syntax/build.js';
 import type { Language, Module, Package, Units } from '../syntax/tree.js';
 import { UNIT_PACKAGE } from '../verilog/parse.js';
 import type { Context } from './context.js';
-
-function groupByName<T extends { readonly name: string }>(units: readonly T[]): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const unit of units) {
-    const group = groups.get(unit.name.toLowerCase());
-    if (group) group.push(unit);
-    else groups.set(unit.name.toLowerCase(), [unit]);
-  }
-  return groups;
-}
 
 function withoutImports(node: unknown): unknown {
   return Array.isArray(node) ? node.filter((item) => item?.kind !== 'import') : node;

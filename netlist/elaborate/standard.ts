@@ -61,7 +61,7 @@ const shifting = (operator: string): StandardFunction => ({
   apply: ([left, right], scope) => applyBinary(operator, left, right, scope),
 });
 
-function toVector([value, size]: readonly Value[], { context }: Scope): Value {
+export function toVector([value, size]: readonly Value[], { context }: Scope): Value {
   const width = Math.max(0, toConstant(size, context));
   checkLimit('width', width, context.at);
   return vectorValue(resize(toBits(value, context, width), width));

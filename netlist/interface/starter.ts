@@ -1,6 +1,6 @@
 /** Writes an interface file for the user to correct, when channels cannot be inferred. */
 import type { Bit } from '../elaborate/logic.js';
-import { netsOf } from '../elaborate/template.js';
+import { netsOf, type Signal } from '../elaborate/template.js';
 import type { Wiring } from '../link/wiring.js';
 import type { InferredChannel } from './infer.js';
 import { strandsOf, wordOf } from './words.js';
@@ -19,7 +19,7 @@ function patternOf([first, second = first]: readonly string[]): string {
   });
 }
 
-/** A module with no ports: what its bench drives are the inputs, and its widest driven signal is watched. */
+/** A module with no ports: what its bench drives are the inputs, and the driven signal that looks most like a result is watched. */
 export function channelsOfBench(wiring: Wiring, resets: readonly Bit[]): InferredChannel[] {
   const { flat } = wiring;
 
@@ -32,13 +32,15 @@ export function channelsOfBench(wiring: Wiring, resets: readonly Bit[]): Inferre
   const driven = signals.filter(
     (signal) => signal.type.size > 0 && netsOf(signal).every((net) => wiring.driverOf(flat.root(net))),
   );
-  const watched = driven.sort((first, second) => second.type.size - first.type.size).slice(0, 1);
+  const rank = ({ name, type }: Signal): number =>
+    type.size * (/out|sum|result|display/i.test(name) ? 4 : Number(!/comp|ack|enable/i.test(name)));
+  const watched = driven.sort((first, second) => rank(second) - rank(first)).slice(0, 1);
   return [...fed, ...watched].flatMap((signal) => {
     const direction = signal.setAside ? 'input' : 'output';
-    return strandsOf([{ name: signal.name, direction, type: signal.type, slots: netsOf(signal) }]).map((strand) => {
-      const { length } = strand.bits;
-      return { ...wordOf(strand, strand.inner ?? (length % 2 === 0 ? 2 : length)), acks: [] };
-    });
+    return strandsOf([{ name: signal.name, direction, type: signal.type, slots: netsOf(signal) }]).map((strand) => ({
+      ...wordOf(strand),
+      acks: [],
+    }));
   });
 }
 

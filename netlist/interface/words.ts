@@ -89,8 +89,9 @@ export function groupRails(
   return { words, rest: [...rest] };
 }
 
-/** A strand that is a word by itself, with so many rails to a digit. */
-export function wordOf({ name, direction, bits }: Strand, rails: number): Word {
+/** A strand that is a word by itself. Unless its type says otherwise, an even number of bits is taken as dual-rail. */
+export function wordOf({ name, direction, bits, inner }: Strand): Word {
+  const rails = inner ?? (bits.length % 2 === 0 ? 2 : bits.length);
   const digits = Array.from({ length: bits.length / rails }, (_, digit) =>
     bits.slice(digit * rails, (digit + 1) * rails),
   );

@@ -69,3 +69,14 @@ export function visitItems(items: readonly Item[], visit: (item: Item) => void):
     if (item.kind === 'generate-if') for (const { body } of item.branches) visitItems(body.items, visit);
   }
 }
+
+/** By name in lower case. */
+export function groupByName<T extends { readonly name: string }>(units: readonly T[]): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const unit of units) {
+    const group = groups.get(unit.name.toLowerCase());
+    if (group) group.push(unit);
+    else groups.set(unit.name.toLowerCase(), [unit]);
+  }
+  return groups;
+}

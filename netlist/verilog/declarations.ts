@@ -15,6 +15,8 @@ const TYPE_WORDS = new Set(
   [NET_WORDS, SUPPLY_WORDS, BIT_WORDS, INTEGER_WORDS, REAL_WORDS, OTHER_TYPE_WORDS].flatMap((words) => [...words]),
 );
 const QUALIFIERS = ['signed', 'unsigned', 'scalared', 'vectored', 'automatic', 'static', 'var'];
+/** How many tokens of ranges are looked past to tell a declaration from an instance. */
+const MAX_LOOKAHEAD = 1000;
 const STRENGTH = /^(supply|strong|pull|weak|highz)[01]$|^(small|medium|large)$/;
 
 /** What stands before the names in a declaration. */
@@ -40,9 +42,8 @@ function distancePastType(cursor: Cursor): number {
 }
 
 function distancePastRanges(cursor: Cursor, start: number): number {
-  const FARTHEST = 1000;
   let distance = start;
-  for (let depth = 0; (depth > 0 || cursor.peek(distance).word === '[') && distance < FARTHEST; distance++) {
+  for (let depth = 0; (depth > 0 || cursor.peek(distance).word === '[') && distance < MAX_LOOKAHEAD; distance++) {
     const { word } = cursor.peek(distance);
     depth += Number(word === '[') - Number(word === ']');
   }

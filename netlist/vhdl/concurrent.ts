@@ -77,16 +77,7 @@ export class ArchitectureParser {
       cursor.expect(after);
       if (after === 'block') this.parseBlockHeader();
       const items = this.parseRegion();
-      // VHDL-2008 lets each alternative have an `end` of its own.
-      if (
-        after !== 'block' &&
-        cursor.is('end') &&
-        cursor.peek().word !== 'generate' &&
-        cursor.peek(cursor.peek().word === ';' ? 2 : 3).kind === 'keyword'
-      ) {
-        const follower = cursor.peek(cursor.peek().word === ';' ? 2 : 3).word;
-        if (['end', 'else', 'elsif', 'when'].includes(follower)) parseEnd(cursor);
-      }
+      if (this.atEndOfAlternative()) parseEnd(cursor);
       return { label, items };
     };
     const word = cursor.is('block') ? 'block' : 'generate';
@@ -97,6 +88,14 @@ export class ArchitectureParser {
       cursor.fail(`"${label}" is never closed. Add "end ${word};"`, at);
     parseEnd(cursor, word);
     return item;
+  }
+
+  /** VHDL-2008 lets the body of a generate have an `end` of its own, with or without a label. */
+  private atEndOfAlternative(): boolean {
+    const { cursor } = this;
+    const semicolon = cursor.peek().kind === 'name' ? 2 : 1;
+    if (!cursor.is('end') || cursor.peek(semicolon).word !== ';') return false;
+    return ['end', 'else', 'elsif', 'when'].includes(cursor.peek(semicolon + 1).word);
   }
 
   private parseBlockHeader(): void {

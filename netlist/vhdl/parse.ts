@@ -1,7 +1,7 @@
-import type { SourceLocation } from '../errors.js';
-import { InputError } from '../errors.js';
+import { InputError, type SourceLocation } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { decodeText, type SourceFile } from '../source.js';
+import { groupByName } from '../syntax/build.js';
 import { Cursor, type TokenCount } from '../syntax/cursor.js';
 import type { Declaration, Item, Module, Package, Units } from '../syntax/tree.js';
 import { ArchitectureParser } from './concurrent.js';
@@ -113,17 +113,10 @@ function nearest<T extends { readonly at: SourceLocation }>(
   return units.findLast(({ at }) => at.file === file) ?? units.at(-1);
 }
 
-function named<T extends { readonly name: string }>(units: readonly T[]): (name: string) => T[] {
-  const groups = new Map<string, T[]>();
-  for (const unit of units)
-    groups.set(unit.name.toLowerCase(), [...(groups.get(unit.name.toLowerCase())?.slice(-15) ?? []), unit]);
-  return (name) => groups.get(name.toLowerCase()) ?? [];
-}
-
 function pairArchitectures({ entities, architectures, configurations }: DesignUnits): Module[] {
-  const entitiesNamed = named(entities);
+  const entitiesNamed = groupByName(entities);
   const modules = architectures.map(({ name, entity, items, at }): Module => {
-    const header = nearest(entitiesNamed(entity), at);
+    const header = nearest(entitiesNamed.get(entity.toLowerCase()) ?? [], at);
     if (!header)
       throw new InputError(`there is no entity "${entity}" for this architecture. Add the file that declares it`, at);
     const refusals = configurations
@@ -148,9 +141,9 @@ function pairArchitectures({ entities, architectures, configurations }: DesignUn
 }
 
 function pairBodies({ packages, bodies }: DesignUnits): Package[] {
-  const bodiesNamed = named(bodies);
+  const bodiesNamed = groupByName(bodies);
   return packages.map((header) => {
-    const body = nearest(bodiesNamed(header.name), header.at);
+    const body = nearest(bodiesNamed.get(header.name.toLowerCase()) ?? [], header.at);
     return { ...header, declarations: [...header.declarations, ...(body?.declarations ?? [])] };
   });
 }

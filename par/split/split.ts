@@ -2,8 +2,8 @@ import type { Notice } from '../../netlist/errors.js';
 import type { Gate, Netlist } from '../../netlist/netlist.js';
 import { plural } from '../../netlist/wording.js';
 import { shapeOfLogic } from './boolean.js';
-import { controlNets } from './control.js';
 import { ELEMENT_INPUTS, Pieces } from './pieces.js';
+import { Roles } from './roles.js';
 import { splitWide } from './wide.js';
 
 function fitsAnElement({ kind, inputs }: Gate): boolean {
@@ -17,14 +17,14 @@ function fitsAnElement({ kind, inputs }: Gate): boolean {
 export function splitGates(netlist: Netlist, notify?: (notice: Notice) => void): Netlist {
   if (netlist.gates.every(fitsAnElement)) return netlist;
   const pieces = new Pieces([...netlist.netNames]);
-  const isControl = controlNets(netlist);
+  const roles = new Roles(netlist);
   const doubts = new Map<string, { first: Gate; count: number; condition: string }>();
   for (const gate of netlist.gates) {
     pieces.begin(gate);
     if (gate.kind === 'logic') pieces.finish(shapeOfLogic(gate, pieces), gate.output);
     else if (gate.kind === 'mutex' || fitsAnElement(gate)) pieces.gates.push(gate);
     else {
-      const { shape, condition } = splitWide(gate, pieces, isControl);
+      const { shape, condition } = splitWide(gate, pieces, roles);
       pieces.finish(shape, gate.output);
       const { first = gate, count = 0 } = doubts.get(gate.cell) ?? {};
       if (condition) doubts.set(gate.cell, { first, count: count + 1, condition });

@@ -6,15 +6,13 @@ import { onesIn } from '../../netlist/cells/names.js';
 import type { Terms } from '../../netlist/gates.js';
 import type { Net, ThresholdGate } from '../../netlist/netlist.js';
 import { allOf, ELEMENT_INPUTS, isOr, type Pieces, type Shape, selected } from './pieces.js';
+import type { Roles } from './roles.js';
 
 export interface WideSplit {
   readonly shape: Shape;
   /** What must be true of the inputs for no piece to be a gate orphan, unless the netlist shows that it is. */
   readonly condition?: string;
 }
-
-/** Whether a net rises for every token, as a request or a completion signal does, and a rail does not. */
-export type IsControl = (net: Net) => boolean;
 
 /** The distinct parts of some terms that lie within a mask. */
 function project(terms: Terms, mask: number): number[] {
@@ -48,33 +46,39 @@ function byTerms({ inputs, terms }: Shape, pieces: Pieces): Shape {
   return allOf([isSet, isBusy]);
 }
 
-export function splitWide(gate: ThresholdGate, pieces: Pieces, isControl: IsControl): WideSplit {
+export function splitWide(gate: ThresholdGate, pieces: Pieces, roles: Roles): WideSplit {
   const { inputs, terms, inverted, resetTo } = gate;
   const every = (1 << inputs.length) - 1;
   // An input that is in no term only keeps the gate from clearing, and is no factor of it.
   const factors = terms.reduce((used, term) => used | term) === every ? factorise(terms, every) : [every];
-  if (factors.length === 1) {
-    const condition = isOr(terms)
-      ? 'at most one input rises for each token'
-      : 'at most one input group is met, and no other input rises, for each token';
-    return { shape: { ...byTerms(gate, pieces), inverted, resetTo }, condition };
-  }
-  // A piece that holds must come out of reset in the state of the gate that it is part of.
-  const pieceReset = resetTo === undefined ? undefined : Number(inverted) === resetTo ? 0 : 1;
-  const piece = (shape: Shape): Net => pieces.inner({ ...shape, resetTo: isOr(shape.terms) ? undefined : pieceReset });
-  const isData = (factor: number): boolean => onesIn(factor) > 1 || !isControl(selected(inputs, factor)[0]);
-  const data = factors.filter(isData);
+  if (factors.length > 1) return byFactors(gate, factors, pieces, roles);
+  const shape = { ...byTerms(gate, pieces), inverted, resetTo };
+  if (!isOr(terms)) return { shape, condition: 'the inputs that rise for a token are none, or just those of one term' };
+  return { shape, condition: roles.areRailsOfADigit(inputs) ? undefined : 'at most one input rises for each token' };
+}
+
+/** A C-element on a piece for each factor. If all the data meets in one piece, that sets only when the gate will. */
+function byFactors(
+  { inputs, terms, inverted, resetTo }: ThresholdGate,
+  factors: readonly number[],
+  pieces: Pieces,
+  roles: Roles,
+): WideSplit {
+  const data = factors.filter((factor) => onesIn(factor) > 1 || !roles.isControl(selected(inputs, factor)[0]));
   const dataMask = data.reduce((mask, factor) => mask | factor, 0);
-  // If all the data meets in one piece, that piece sets only when the gate is going to.
-  const groups = onesIn(dataMask) <= ELEMENT_INPUTS && dataMask !== 0 ? [dataMask] : data;
+  const meetsInOne = onesIn(dataMask) <= ELEMENT_INPUTS;
+  // A piece that holds must come out of reset in the state of the gate that it is part of.
+  const state = resetTo === Number(inverted) ? 0 : 1;
+  const withReset = (shape: Shape): Shape =>
+    resetTo === undefined || isOr(shape.terms) ? shape : { ...shape, resetTo: state };
   const netOfGroup = (mask: number): Net => {
     const shape = shapeWithin(inputs, terms, mask);
-    if (shape.inputs.length === 1) return shape.inputs[0];
-    return piece(shape.inputs.length > ELEMENT_INPUTS ? byTerms(shape, pieces) : shape);
+    return pieces.netOf(withReset(shape.inputs.length > ELEMENT_INPUTS ? byTerms(shape, pieces) : shape));
   };
+  const groups = meetsInOne && dataMask !== 0 ? [dataMask] : data;
   const nets = [...groups.map(netOfGroup), ...selected(inputs, ~dataMask)];
-  const joined = pieces.narrow(nets, (some) => ({ ...allOf(some), resetTo: pieceReset }));
-  const isSafe = onesIn(dataMask) <= ELEMENT_INPUTS;
-  const condition = isSafe ? undefined : 'the gate sets for every token for which a piece of it does';
-  return { shape: { ...allOf(joined), inverted, resetTo }, condition };
+  const shape = { ...allOf(pieces.narrow(nets, (some) => withReset(allOf(some)))), inverted, resetTo };
+  // From eight nets on, the tree has a piece that joins requests alone, and sets whether or not the data does.
+  const isSafe = dataMask === 0 || (meetsInOne && nets.length < 2 * ELEMENT_INPUTS);
+  return { shape, condition: isSafe ? undefined : 'the gate sets for every token for which a piece of it does' };
 }

@@ -1,5 +1,5 @@
 /** What the tests of the readers share: the sample of each dialect, and ways to read a design from a string. */
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { valueCount } from '../../netlist/channel.js';
 import { InputError } from '../../netlist/errors.js';
@@ -9,8 +9,12 @@ import { type ReadOptions, type ReadResult, readDesign } from '../../netlist/rea
 import type { SourceFile } from '../../netlist/source.js';
 import { Simulator } from './simulator.js';
 
+/** A fixture, or else one of the package's examples. */
 export function fixturePath(name: string): string {
-  return fileURLToPath(new URL(`../fixtures/designs/${name}`, import.meta.url));
+  const [own, example] = ['../fixtures/designs', '../../examples'].map((folder) =>
+    fileURLToPath(new URL(`${folder}/${name}`, import.meta.url)),
+  );
+  return existsSync(own) ? own : example;
 }
 
 export function fixture(name: string): SourceFile & { content: string } {

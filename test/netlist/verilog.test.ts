@@ -110,6 +110,7 @@ describe('Verilog', () => {
       'package p; typedef struct packed { logic [1:0] high, low; } both_t; typedef enum logic [1:0] { RED = 2, GREEN } hue_t; endpackage : p',
     ],
     ['wildcard connections', 'wire [3:0] i = a, o; flip f(.*); assign y = o;', (a) => a ^ 1, FLIP],
+    ['casts to a width', "assign y = 2'(a);", (a) => a & 3],
     ['string parameters', 'parameter MODE = "flip"; if (MODE == "flip") assign y = ~a; else assign y = a;', (a) => ~a],
     [
       'macros',

@@ -66,6 +66,12 @@ describe('VHDL', () => {
       (a) => ~a,
     ],
     [
+      'generate bodies with ends of their own',
+      '',
+      'g : if yes : true generate signal t : bit; begin y <= a; end yes; else generate y <= not a; end; end generate g;',
+      (a) => a,
+    ],
+    [
       'tables of constants',
       'type ints is array (0 to 3) of integer; constant from_bit : ints := (2, 3, 0, 1);',
       "e : for i in ints'range generate y(i) <= a(from_bit(i)); end generate;",
