@@ -3,7 +3,7 @@ import { InputError, type SourceLocation } from './errors.js';
 import { checkLimit } from './limits.js';
 import { baseName, decodeText, type SourceFile } from './source.js';
 import { nameOf } from './syntax/build.js';
-import type { TokenCount } from './syntax/cursor.js';
+import type { Tally } from './syntax/cursor.js';
 import type { Direction, Instance, Module, ObjectDeclaration } from './syntax/tree.js';
 
 interface Line {
@@ -13,8 +13,8 @@ interface Line {
 
 const NAME = /^[\w$]+$/;
 
-export function parseLe(file: SourceFile, count: TokenCount): Module {
-  const [inputs, outputs, ...gates] = meaningfulLines(file, count);
+export function parseLe(file: SourceFile, tally: Tally): Module {
+  const [inputs, outputs, ...gates] = meaningfulLines(file, tally);
   if (gates.length === 0) {
     const form = 'a line of inputs, a line of outputs, and then a line "Type output input…" for each gate';
     throw new InputError(`a .txt netlist needs ${form}`, { file: file.name });
@@ -23,7 +23,7 @@ export function parseLe(file: SourceFile, count: TokenCount): Module {
   return { name: baseName(file.name), language: 'verilog', ports, items: gates.map(gateOf), at: inputs.at };
 }
 
-function meaningfulLines(file: SourceFile, count: TokenCount): Line[] {
+function meaningfulLines(file: SourceFile, tally: Tally): Line[] {
   const lines: Line[] = [];
   let line = 1;
   for (const [raw] of decodeText(file).matchAll(/[^\n]+|\n+/g)) {
@@ -32,8 +32,8 @@ function meaningfulLines(file: SourceFile, count: TokenCount): Line[] {
     if (!text) continue;
     const at = { file: file.name, line };
     checkLimit('gates', lines.length, at);
-    count.tokens += text.length >> 1;
-    checkLimit('tokens', count.tokens, at);
+    tally.tokens += text.length >> 1;
+    checkLimit('tokens', tally.tokens, at);
     lines.push({ text, at });
   }
   return lines;

@@ -3,7 +3,7 @@ import { InputError, type SourceLocation } from './errors.js';
 /** Each lies far above real designs, and low enough that reading stays within a 1 GB heap. */
 export const limits = {
   tokens: { most: 12_000_000, what: 'words and symbols in the sources, with macros expanded' },
-  statements: { most: 1_000_000, what: 'declarations and statements in one file' },
+  statements: { most: 1_000_000, what: 'declarations and statements' },
   procedure: { most: 1_000_000, what: 'words and symbols in one process or function' },
   list: { most: 500_000, what: 'entries in one list' },
   modules: { most: 50_000, what: 'modules, entities and packages' },

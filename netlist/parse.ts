@@ -3,6 +3,7 @@ import { InputError } from './errors.js';
 import { parseLe } from './le.js';
 import { fileName, type SourceFile } from './source.js';
 import { bitOf } from './syntax/build.js';
+import { Tally } from './syntax/cursor.js';
 import type { Expression, Language, Units } from './syntax/tree.js';
 import { parseFragment } from './verilog/fragment.js';
 import { parseVerilog } from './verilog/parse.js';
@@ -23,15 +24,15 @@ export function parseSources(sources: readonly SourceFile[], findInclude?: Inclu
   const include: Include = (name, from) =>
     findInclude?.(name, from) ??
     sources.find((source) => fileName(source.name).toLowerCase() === fileName(name).toLowerCase());
-  const count = { tokens: 0 };
+  const tally = new Tally();
   // Headers go first, as they may define what other files test with `ifdef`.
   const verilogFiles = inLanguage(EXTENSIONS.verilog).sort(
     (first, second) => Number(/h$/i.test(second.name)) - Number(/h$/i.test(first.name)),
   );
-  const verilog = parseVerilog(verilogFiles, { macros: new Map(), count, include });
-  const vhdl = parseVhdl(inLanguage(EXTENSIONS.vhdl), count);
+  const verilog = parseVerilog(verilogFiles, { macros: new Map(), tally, include });
+  const vhdl = parseVhdl(inLanguage(EXTENSIONS.vhdl), tally);
   return {
-    modules: [...verilog.modules, ...vhdl.modules, ...inLanguage(EXTENSIONS.le).map((file) => parseLe(file, count))],
+    modules: [...verilog.modules, ...vhdl.modules, ...inLanguage(EXTENSIONS.le).map((file) => parseLe(file, tally))],
     packages: [...verilog.packages, ...vhdl.packages],
   };
 }

@@ -13,6 +13,8 @@ export interface NamedGate {
   readonly sleeps: boolean;
   /** Whether the name is spelt as in Smith's libraries, which put the output last. */
   readonly outputLast: boolean;
+  /** Whether the name ends in an `a`, which marks some variant of the gate and does not say which. */
+  readonly isVariant?: boolean;
 }
 
 export type NamedCell = NamedGate | { readonly kind: 'mutex' };
@@ -91,6 +93,7 @@ function thresholdGate(name: string): NamedGate | undefined {
     reset: mark ? { to: mark === 'd' || mark === 's' ? 1 : 0, activeLow } : undefined,
     sleeps: flags.includes('m'),
     outputLast: style !== undefined,
+    isVariant: /\da$/.test(core),
   };
 }
 

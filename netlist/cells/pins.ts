@@ -26,13 +26,18 @@ export function namedActiveLow(name: string): boolean {
   return /^n_?r|(rs|rst|reset|init|clr|set|^r|_)(n|b|l|bar|ni)$/i.test(name);
 }
 
+/** A cell that reads its own output may declare it `inout`. */
+export function outputDirection(pins: readonly Pin[]): Direction {
+  return pins.some(({ direction }) => direction === 'output') ? 'output' : 'inout';
+}
+
 /** `outputLast` places the output of a cell that is connected by position. Pins that do not fit give no model. */
 export function modelOf(cell: NamedCell, pins: readonly Pin[], outputLast: boolean): CellModel | undefined {
   const places = pins.map((_, place) => place).filter((place) => !POWER.test(pins[place].name ?? ''));
   const outputCount = cell.kind === 'mutex' ? 2 : 1;
   const isOutput = (place: number, rank: number): boolean => {
     const { name, direction } = pins[place];
-    if (direction) return direction === 'output';
+    if (direction) return direction === outputDirection(pins);
     if (name) return OUTPUT.test(name);
     return outputLast ? rank >= places.length - outputCount : rank < outputCount;
   };

@@ -1,3 +1,4 @@
+import { Tally } from '../syntax/cursor.js';
 import type { Module } from '../syntax/tree.js';
 import { parseVerilog } from '../verilog/parse.js';
 
@@ -21,6 +22,6 @@ const SOURCE = `${[1, 2, 3, 4, 5, 6].map(lookUpTable).join('\n')}
 
 /** The Xilinx look-up tables and latches, of which NCL libraries for ordinary FPGAs make their gates. */
 export function vendorCells(): Module[] {
-  const compilation = { macros: new Map(), count: { tokens: 0 }, include: () => undefined };
+  const compilation = { macros: new Map(), tally: new Tally(), include: () => undefined };
   return parseVerilog([{ name: '(Xilinx primitives)', content: SOURCE }], compilation).modules;
 }

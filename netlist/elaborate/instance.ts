@@ -38,9 +38,12 @@ function templateFor(
 ): Template {
   const { context, language } = scope;
   const described = context.library.description(instance.module);
-  if (typeof described === 'string') return namedTemplate(instance, described, component, scope);
+  if (typeof described === 'string') {
+    const declared = context.library.definitions(instance.module, language).at(-1) ?? component?.declaration;
+    return namedTemplate(instance, described, declared?.ports, scope);
+  }
   const module = described ?? context.library.moduleNamed(instance.module, language, instance.architecture, context);
-  if (!module) return namedTemplate(instance, instance.module, component, scope);
+  if (!module) return namedTemplate(instance, instance.module, component?.declaration.ports, scope);
   const actualOf = (port: string, position: number): Actual | undefined => {
     const named = connections.find(({ formal }) => formal?.kind === 'name' && sameName(formal.name, port));
     const { actual } = named ?? (connections[position]?.formal ? undefined : connections[position]) ?? {};
@@ -118,9 +121,9 @@ function pinOf({ formal }: Association): Pin {
 }
 
 /** The template of a cell that has no definition, for the pins that this instance shows it to have. */
-function namedTemplate(instance: Instance, name: string, component: Component | undefined, scope: Scope): Template {
+function namedTemplate(instance: Instance, name: string, declared: readonly Pin[] | undefined, scope: Scope): Template {
   const { context, language } = scope;
-  const pins: readonly Pin[] = component?.declaration.ports ?? instance.connections.map(pinOf);
+  const pins = declared ?? instance.connections.map(pinOf);
   const samePins = (other: readonly Pin[]): boolean =>
     other.length === pins.length &&
     other.every(
@@ -134,6 +137,10 @@ function namedTemplate(instance: Instance, name: string, component: Component | 
     return context.fail(
       `cell "${name}" is defined nowhere, and its name is not a known gate's. Add the file that defines it, or ${DESCRIBE}`,
     );
+  }
+  if (cell.kind === 'gate' && cell.isVariant) {
+    const message = `cell "${name}" is defined nowhere, and is taken for the gate without the "a". If it is another, ${DESCRIBE}`;
+    context.notify('warning', message);
   }
   const isGuess = pins.every((pin) => pin.name === undefined);
   context.guessedPinOrder ||= isGuess;

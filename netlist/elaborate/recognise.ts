@@ -2,7 +2,7 @@
 import { type Behaviour, explore, HOLD, holds, MAX_INPUTS, MUTEX } from '../cells/behaviour.js';
 import { classify, wired } from '../cells/classify.js';
 import { cellNamed } from '../cells/names.js';
-import { type CellModel, modelOf, type Pin } from '../cells/pins.js';
+import { type CellModel, modelOf, outputDirection, type Pin } from '../cells/pins.js';
 import { ONE } from '../netlist.js';
 import type { Context } from './context.js';
 import { FlatDesign } from './flatten.js';
@@ -26,7 +26,8 @@ export function modelByName({ name, ports }: Template): CellModel | undefined {
 export function modelWith(behaviour: Behaviour, { ports }: Template): CellModel {
   const pins = pinsOf(ports);
   const places = pins.map((_, place) => place);
-  const isOutput = (place: number): boolean => pins[place].direction === 'output';
+  const direction = outputDirection(pins);
+  const isOutput = (place: number): boolean => pins[place].direction === direction;
   return { behaviour, inputs: places.filter((place) => !isOutput(place)), outputs: places.filter(isOutput) };
 }
 

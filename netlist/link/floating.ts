@@ -31,7 +31,7 @@ function provenances(wiring: Wiring): Map<Bit, Provenance> {
       isOutside: known?.isOutside || more.isOutside,
     });
   };
-  for (const { name, direction, slots } of flat.top.ports) {
+  for (const { name, direction, slots } of wiring.ports) {
     if (direction !== 'output') for (const net of slots) note(net, { level: restingLevel(name), isOutside: true });
   }
   for (const placed of flat.instances) {

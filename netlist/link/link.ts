@@ -48,7 +48,7 @@ function keepWhatMatters({ wiring, context }: Circuit, { channels, fed }: Surrou
     channels.flatMap(({ digits, acks }) => [...digits.flat(), ...acks]),
     new Uint8Array(flat.netCount),
   );
-  const outputs = roots(flat.top.ports.flatMap(({ direction, slots }) => (direction === 'output' ? slots : [])));
+  const outputs = roots(wiring.ports.flatMap(({ direction, slots }) => (direction === 'output' ? slots : [])));
   const kept = wiring.markCone(
     outputs.filter((net) => wiring.driverOf(net)),
     observed.slice(),
@@ -88,7 +88,7 @@ class Assembly {
     const number = (net: Bit): Net => this.numberOf(net);
     const channels = this.surroundings.channels.map((channel) => renumberChannel(channel, number, number));
     const gates = elements.map((element) => this.gateOf(element));
-    const ports = this.flat.top.ports.filter(({ type }) => type.size > 0).map((port) => this.portOf(port));
+    const ports = this.circuit.wiring.ports.filter(({ type }) => type.size > 0).map((port) => this.portOf(port));
     const [reset] = this.surroundings.resets;
     const netlist = { name: this.flat.top.name, netNames: this.netNames, gates, channels, ports };
     return reset ? { ...netlist, reset: { name: reset.name, active: reset.active } } : netlist;

@@ -60,9 +60,9 @@ function inferredResets({ wiring, resetFinder }: Circuit, channels: readonly Pla
   const taken = new Set(
     channels.flatMap(({ digits, acks }) => [...digits.flat(), ...acks]).map((net) => flat.root(net)),
   );
-  const inputs = flat.top.ports.filter(({ direction, type }) => direction !== 'output' && type.size === 1);
+  const inputs = wiring.ports.filter(({ direction, type }) => direction !== 'output' && type.size === 1);
   const driven = flat.top.signals.filter(
-    ({ setAside, type }) => setAside && type.size === 1 && flat.top.ports.length === 0,
+    ({ setAside, type }) => setAside && type.size === 1 && wiring.ports.length === 0,
   );
   const candidates = [...inputs.map(({ slots }) => slots[0]), ...driven.map(({ first }) => first)];
   return resetFinder.infer(candidates.filter((net) => wiring.isFloating(flat.root(net)) && !taken.has(flat.root(net))));
@@ -70,7 +70,8 @@ function inferredResets({ wiring, resetFinder }: Circuit, channels: readonly Pla
 
 function inferredChannels({ wiring }: Circuit, resets: readonly Reset[]): PlannedChannel[] {
   const { flat } = wiring;
-  const { name, ports, at } = flat.top;
+  const { name, at } = flat.top;
+  const { ports } = wiring;
   checkLimit('digits', ports.reduce((bits, { type }) => bits + type.size, 0) >> 2, at);
   const resetNets = resets.map(({ net }) => net);
   const outputs = new Set(

@@ -1,12 +1,14 @@
 import { type Behaviour, HOLD, MUTEX } from '../cells/behaviour.js';
 import type { FlatDesign } from '../elaborate/flatten.js';
 import { type Bit, FIRST_NET } from '../elaborate/logic.js';
-import type { Element } from '../elaborate/template.js';
+import type { Element, TemplatePort } from '../elaborate/template.js';
 import { formatLocation, InputError } from '../errors.js';
 
 /** Who drives each net of a flat design, and whether anything reads it. Nets here are roots. */
 export class Wiring {
   readonly elements: readonly Element[];
+  /** The top module's. An `inout` is an output if the design drives it, and otherwise an input. */
+  readonly ports: readonly TemplatePort[];
   /** For each net, one more than the index of the element that drives it. */
   private readonly drivers: Int32Array;
   private readonly read: Uint8Array;
@@ -23,6 +25,10 @@ export class Wiring {
         if (net < FIRST_NET || this.drivers[net] > 0) this.failDriven(output, element);
         this.drivers[net] = index + 1;
       }
+    });
+    this.ports = flat.top.ports.map((port) => {
+      if (port.direction !== 'inout') return port;
+      return { ...port, direction: port.slots.some((net) => this.driverOf(flat.root(net))) ? 'output' : 'input' };
     });
   }
 

@@ -17,9 +17,10 @@ export interface Token extends SourceLocation {
 /** Gives the next token, and at the end gives `end` tokens for ever. */
 export type TokenSource = () => Token;
 
-/** Counts the tokens of all of a design's files against one limit. */
-export interface TokenCount {
-  tokens: number;
+/** How much all of a design's files have come to, for the limits are on them together. */
+export class Tally {
+  tokens = 0;
+  statements = 0;
 }
 
 export function locationOf({ file, line, column }: SourceLocation): SourceLocation {
@@ -35,24 +36,26 @@ export class Cursor {
   private aheadEnd = 0;
   private readonly formals = new Map<string, Name>();
   private onToken?: (token: Token) => void;
-  private statements = 0;
   private depth = 0;
 
-  constructor(private readonly source: TokenSource) {
+  constructor(
+    private readonly source: TokenSource,
+    private readonly tally: Tally,
+  ) {
     this.token = source();
   }
 
   /** Reads again what `record` kept. */
-  static over(tokens: readonly Token[]): Cursor {
+  reread(tokens: readonly Token[]): Cursor {
     const end: Token = { ...tokens[tokens.length - 1], kind: 'end', text: '', word: '' };
     let index = 0;
-    return new Cursor(() => tokens[index++] ?? end);
+    return new Cursor(() => tokens[index++] ?? end, this.tally);
   }
 
   /** The place for a node of the tree. Each declaration and statement takes one, so this is where they are counted. */
   get at(): SourceLocation {
     const at = locationOf(this.token);
-    checkLimit('statements', ++this.statements, at);
+    checkLimit('statements', ++this.tally.statements, at);
     return at;
   }
 

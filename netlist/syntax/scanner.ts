@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { checkLimit, limits } from '../limits.js';
-import { locationOf, type Token, type TokenCount } from './cursor.js';
+import { locationOf, type Tally, type Token } from './cursor.js';
 
 const NEWLINE = 10;
 const HYPHEN = 45;
@@ -17,7 +17,7 @@ export abstract class Scanner {
   constructor(
     readonly file: string,
     protected readonly text: string,
-    protected readonly count: TokenCount,
+    protected readonly tally: Tally,
     private readonly lineComment: string,
   ) {}
 
@@ -28,7 +28,7 @@ export abstract class Scanner {
     this.skipSpace();
     if (this.offset >= this.text.length) return this.take('end', 0);
     const token = this.scan();
-    if (++this.count.tokens > limits.tokens.most) checkLimit('tokens', this.count.tokens, locationOf(token));
+    if (++this.tally.tokens > limits.tokens.most) checkLimit('tokens', this.tally.tokens, locationOf(token));
     return token;
   }
 

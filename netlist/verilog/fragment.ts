@@ -1,5 +1,5 @@
 import { InputError, type SourceLocation } from '../errors.js';
-import { Cursor } from '../syntax/cursor.js';
+import { Cursor, Tally } from '../syntax/cursor.js';
 import type { Expression } from '../syntax/tree.js';
 import { causeOf } from '../wording.js';
 import { parseExpression } from './expressions.js';
@@ -8,8 +8,9 @@ import { VerilogLexer } from './lexer.js';
 /** An expression that stands alone, in an interface file or on the command line. */
 export function parseFragment(text: string, at?: SourceLocation): Expression {
   try {
-    const lexer = new VerilogLexer('', text, { tokens: 0 });
-    const cursor = new Cursor(() => lexer.next());
+    const tally = new Tally();
+    const lexer = new VerilogLexer('', text, tally);
+    const cursor = new Cursor(() => lexer.next(), tally);
     const expression = parseExpression(cursor);
     return cursor.atEnd ? expression : cursor.expected('an operator');
   } catch (error) {

@@ -1,4 +1,4 @@
-import type { Token, TokenCount } from '../syntax/cursor.js';
+import type { Tally, Token } from '../syntax/cursor.js';
 import { Scanner } from '../syntax/scanner.js';
 import { startsName, WordTable } from './words.js';
 
@@ -26,8 +26,8 @@ export class VerilogLexer extends Scanner {
   /** A macro's parameters must stay tokens of their own. */
   private inMacro = false;
 
-  constructor(file: string, text: string, count: TokenCount) {
-    super(file, text, count, '//');
+  constructor(file: string, text: string, tally: Tally) {
+    super(file, text, tally, '//');
     this.words = new WordTable(text);
   }
 
@@ -93,7 +93,7 @@ export class VerilogLexer extends Scanner {
     const open = this.offset + 1 + formal.length;
     const actual = formal && text[open] === '(' ? wordAt(open + 1) : '';
     if (!actual || text[open + 1 + actual.length] !== ')') return undefined;
-    this.count.tokens += 4;
+    this.tally.tokens += 4;
     return this.take('pin', formal.length + actual.length + 3, formal, '', actual);
   }
 

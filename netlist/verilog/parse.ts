@@ -25,7 +25,7 @@ export function parseVerilog(files: readonly SourceFile[], compilation: Compilat
       const macros = new Map(compilation.macros);
       try {
         const preprocessor = new Preprocessor(file, compilation);
-        parsed.push(parseFile(new Cursor(() => preprocessor.next())));
+        parsed.push(parseFile(new Cursor(() => preprocessor.next(), compilation.tally)));
       } catch (error) {
         if (!(error instanceof UndefinedMacroError)) throw error;
         compilation.macros = macros;

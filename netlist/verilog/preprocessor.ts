@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { decodeText, type SourceFile } from '../source.js';
-import { locationOf, type Token, type TokenCount } from '../syntax/cursor.js';
+import { locationOf, type Tally, type Token } from '../syntax/cursor.js';
 import { VerilogLexer } from './lexer.js';
 
 export interface Macro {
@@ -12,7 +12,7 @@ export interface Macro {
 /** What the Verilog files of one design share. */
 export interface Compilation {
   macros: Map<string, Macro>;
-  readonly count: TokenCount;
+  readonly tally: Tally;
   readonly include: (name: string, from: string) => SourceFile | undefined;
 }
 
@@ -49,7 +49,7 @@ export class Preprocessor {
   }
 
   private open(file: SourceFile): void {
-    this.sources.push(new VerilogLexer(file.name, decodeText(file), this.compilation.count));
+    this.sources.push(new VerilogLexer(file.name, decodeText(file), this.compilation.tally));
   }
 
   private raw(): Token {
@@ -95,7 +95,7 @@ export class Preprocessor {
     const file = this.compilation.include(name.text, directive.file);
     if (!file) fail(`cannot find "${name.text}" to include. Put it beside this file, or among the sources`, directive);
     // Comments make no tokens, yet a file that includes itself twice must still run into the limit.
-    this.compilation.count.tokens += 100 + (file.content.length >> 5);
+    this.compilation.tally.tokens += 100 + (file.content.length >> 5);
     this.open(file);
   }
 
@@ -129,7 +129,7 @@ export class Preprocessor {
   }
 
   private expand(use: Token): void {
-    const { macros, count } = this.compilation;
+    const { macros, tally } = this.compilation;
     const at = locationOf(use);
     const macro = macros.get(use.text);
     if (!macro) throw new UndefinedMacroError(`macro \`${use.text} is not defined. Add the file that defines it`, at);
@@ -138,8 +138,8 @@ export class Preprocessor {
     for (const token of macro.body) {
       const index = macro.parameters?.findIndex(({ name }) => name === token.word) ?? -1;
       const given = actuals[index]?.length ? actuals[index] : macro.parameters?.[index]?.fallback;
-      count.tokens += 4 * (given?.length ?? 1);
-      checkLimit('tokens', count.tokens, at);
+      tally.tokens += 4 * (given?.length ?? 1);
+      checkLimit('tokens', tally.tokens, at);
       for (const part of given ?? [token]) append(expansion, { ...part, ...at, line: use.line, column: use.column });
     }
     checkLimit('nesting', this.sources.push(expansion.reverse()), at);

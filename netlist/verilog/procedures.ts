@@ -1,10 +1,11 @@
 /** Procedural code is passed over first and parsed second, so that a bench is never a syntax error. */
 import { isRecoverable } from '../limits.js';
 import { BIT_SYNTAX, isDeclaration } from '../syntax/build.js';
-import { Cursor, namesIn } from '../syntax/cursor.js';
-import type { FunctionDeclaration, Item, Process, Skipped } from '../syntax/tree.js';
+import { type Cursor, namesIn } from '../syntax/cursor.js';
+import type { Branch, FunctionDeclaration, Item, Process, Skipped, Statement } from '../syntax/tree.js';
 import { causeOf } from '../wording.js';
 import { acceptDirection, parseDeclarator, parseHead, parsePortList } from './declarations.js';
+import { parseBracketed } from './expressions.js';
 import { acceptLabel, parseStatement, parseStatementsUntil, skipStatement } from './statements.js';
 
 /** An `initial` or `always` block. A module with no ports is a bench, and none of its blocks is logic. */
@@ -20,17 +21,35 @@ export function parseProcedure(cursor: Cursor, inBench: boolean): Process | Skip
   if (tokens.some((token) => token.word === 'posedge' || token.word === 'negedge')) {
     return skipped('an "always" block that waits for an edge');
   }
-  if (word === 'always' && tokens[0].word !== '@') return skipped('an "always" block with no list of signals');
+  const hasList = word !== 'always' || tokens[0].word === '@';
+  const waitsTwice = tokens[0].word === 'begin' && tokens.filter((token) => token.word === 'wait').length === 2;
+  if (!hasList && !waitsTwice) return skipped('an "always" block with no list of signals');
   try {
-    const inner = Cursor.over(tokens);
+    const inner = cursor.reread(tokens);
     if (inner.accept('@') && !inner.accept('*')) inner.skipBalanced(['('], [')']);
     const declared: Item[] = [];
-    const body = parseStatement(inner, declared);
+    const body = hasList ? parseStatement(inner, declared) : [parsePhases(inner, declared)];
     return { kind: 'process', declarations: declared.filter(isDeclaration), body, at };
   } catch (error) {
     if (!isRecoverable(error)) throw error;
     return skipped(`an "always" block (line ${error.location?.line}: ${causeOf(error)})`);
   }
+}
+
+/** `begin wait (a & b) z = 1; wait (!a & !b) z = 0; end` holds between its two conditions, just as an `if` does. */
+function parsePhases(cursor: Cursor, declared: Item[]): Statement {
+  const { at } = cursor;
+  cursor.expect('begin');
+  acceptLabel(cursor);
+  const parsePhase = (): Branch<Statement[]> => {
+    cursor.expect('wait');
+    const phase: Branch<Statement[]> = { condition: parseBracketed(cursor), body: [] };
+    while (!cursor.isAny('wait', 'end')) phase.body.push(...parseStatement(cursor, declared));
+    const isConstant = (step: Statement): boolean =>
+      step.kind === 'assign' && ['integer', 'bits'].includes(step.value.kind);
+    return phase.body.every(isConstant) ? phase : cursor.fail('after a "wait" only constants may be assigned');
+  };
+  return { kind: 'if', branches: [parsePhase(), parsePhase()], at };
 }
 
 /** A function that cannot be parsed is an error only when the circuit calls it. */
@@ -40,7 +59,7 @@ export function parseFunction(cursor: Cursor): FunctionDeclaration {
   cursor.accept('void');
   const result = parseHead(cursor, []).type ?? BIT_SYNTAX;
   const name = cursor.name();
-  const inner = Cursor.over(cursor.record(() => cursor.skipPast('endfunction')));
+  const inner = cursor.reread(cursor.record(() => cursor.skipPast('endfunction')));
   acceptLabel(cursor);
   try {
     return { kind: 'function', name, result, ...parseFunctionBody(inner), at };

@@ -1,6 +1,6 @@
 import type { SourceLocation } from '../errors.js';
 import { isRecoverable } from '../limits.js';
-import { Cursor, namesIn } from '../syntax/cursor.js';
+import { type Cursor, namesIn } from '../syntax/cursor.js';
 import type { Association, Block, Branch, Instance, Item } from '../syntax/tree.js';
 import { causeOf } from '../wording.js';
 import { type EntityBinding, parseDeclarations, parseEntityName, skipPastEnd } from './declarations.js';
@@ -42,7 +42,7 @@ export class ArchitectureParser {
     if (label !== undefined && cursor.isAny('for', 'if', 'case', 'block')) return [this.parseGenerate(label, at)];
     if (label !== undefined && this.atInstance()) return [this.parseInstance(label, at)];
     const tokens = cursor.record(() => cursor.skipPast(';'));
-    const inner = Cursor.over(tokens);
+    const inner = cursor.reread(tokens);
     const body = parseAssignment(inner);
     inner.expect(';');
     const [first] = body;
@@ -59,7 +59,7 @@ export class ArchitectureParser {
     const waits = tokens.filter(({ word }, index) => word === 'wait' && tokens[index + 1].word !== 'on');
     if (waits.length > 0) return skipped('a process that waits');
     try {
-      const inner = Cursor.over(tokens);
+      const inner = cursor.reread(tokens);
       inner.expect('process');
       if (inner.is('(')) inner.skipBalanced(['('], [')']);
       inner.accept('is');

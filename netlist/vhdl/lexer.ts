@@ -1,4 +1,4 @@
-import type { Token, TokenCount } from '../syntax/cursor.js';
+import type { Tally, Token } from '../syntax/cursor.js';
 import { Scanner } from '../syntax/scanner.js';
 
 /** Those of VHDL-93. The words that VHDL-2008 added stay names, as older designs use them so. */
@@ -22,8 +22,8 @@ export class VhdlLexer extends Scanner {
   /** After a name or a bracket an apostrophe starts an attribute, as in `std_logic'('1')`. */
   private followsName = false;
 
-  constructor(file: string, text: string, count: TokenCount) {
-    super(file, text, count, '--');
+  constructor(file: string, text: string, tally: Tally) {
+    super(file, text, tally, '--');
   }
 
   protected scan(): Token {

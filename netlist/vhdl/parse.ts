@@ -2,7 +2,7 @@ import { InputError, type SourceLocation } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { decodeText, type SourceFile } from '../source.js';
 import { groupByName } from '../syntax/build.js';
-import { Cursor, type TokenCount } from '../syntax/cursor.js';
+import { Cursor, type Tally } from '../syntax/cursor.js';
 import type { Declaration, Item, Module, Package, Units } from '../syntax/tree.js';
 import { ArchitectureParser } from './concurrent.js';
 import { parseDeclarations, parseHeader, parseUse } from './declarations.js';
@@ -26,11 +26,11 @@ interface DesignUnits {
 }
 
 /** The files may come in any order, so units are paired up only once all are parsed. */
-export function parseVhdl(files: readonly SourceFile[], count: TokenCount): Units {
+export function parseVhdl(files: readonly SourceFile[], tally: Tally): Units {
   const units: DesignUnits = { entities: [], architectures: [], packages: [], bodies: [], configurations: [] };
   for (const file of files) {
-    const lexer = new VhdlLexer(file.name, decodeText(file), count);
-    const cursor = new Cursor(() => lexer.next());
+    const lexer = new VhdlLexer(file.name, decodeText(file), tally);
+    const cursor = new Cursor(() => lexer.next(), tally);
     while (!cursor.atEnd) {
       checkLimit(
         'modules',

@@ -63,6 +63,10 @@ describe('a cell with no definition', () => {
     expect(notices[0].message).toContain('output at the other end');
   });
 
+  it('draws a warning if its name marks a variant', () => {
+    expect(readCell('TH22A g(z, a, b);').notices[0].message).toContain('is taken for the gate without the "a"');
+  });
+
   it('is a mutex if so named', () => {
     expect(gateOf('MUTEX m(z, other, a, b);')).toMatchObject({
       kind: 'mutex',
@@ -85,6 +89,11 @@ describe('a cell with a definition', () => {
     ['Boolean gates in a loop', cell('nand (p, x, y), (q, x, z), (s, y, z), (z, p, q, s);')],
     ['Boolean cells in a loop', cell('and2 g(p, x, y); or2 h(q, x, y); and2 i(s, q, z); or2 j(z, p, s);')],
     ['gates round a latch', cell('and (set, x, y); nor (clear, x, y); nor (z, clear, zn), (zn, set, z);')],
+    [
+      'a process that waits twice',
+      cell('reg q; always begin wait (x & y) #1 q = 1; wait (!(x | y)); q = 0; end assign z = q;'),
+    ],
+    ['read back through an inout', 'module cell1(inout z, input x, y); assign z = x & y | z & x | z & y; endmodule'],
     ['a look-up table', cell("LUT3 #(.INIT(8'hE8)) t(.O(z), .I0(x), .I1(y), .I2(z));")],
     [
       'a table of edges',
@@ -153,6 +162,16 @@ describe('a cell that the interface file describes', () => {
       terms: [3, 5, 6],
       cell: 'B23',
     });
+  });
+
+  it("may be a mutex, with its definition's ports", () => {
+    const definition = 'module either(input p, q, output first, second); tran (p, first); endmodule';
+    const { netlist } = readCell(
+      'either g(.second(other), .q(b), .first(z), .p(a));',
+      definition,
+      described({ either: 'MUTEX' }),
+    );
+    expect(respond(netlist, ['01000', '11000', '10000'])).toEqual(['0', '0', '1']);
   });
 
   it('may be given by its pins and its equation, which go before any definition', () => {

@@ -69,6 +69,11 @@ describe('channels inferred from the ports', () => {
     expect(simulate(netlist, { a: [2n, 1n, 3n] })).toEqual({ y: [2n, 1n, 3n] });
   });
 
+  it('may be on inout ports', () => {
+    const source = 'module m(inout [1:0] a, y); TH11 g[1:0] (y, a); endmodule';
+    expect(simulate(read(source).netlist, { a: [1n, 0n] })).toEqual({ y: [1n, 0n] });
+  });
+
   it('may carry no data', () => {
     expect(
       summary(readDesign([fixture('arbiter.v')]).netlist).map((line) => line.replace(/ \S+COMP| winner\[.\]/, '')),
