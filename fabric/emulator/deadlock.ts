@@ -78,20 +78,21 @@ export class Standstill {
     if (kind === 'inputPad') return this.environment.awaitedBy(block);
     const { outputs } = this.stage.kernel;
     if (rival !== undefined && outputs[rival] && this.stage.kernel.pins(block)) return [rival];
-    const missing = this.missingPins(block) ?? 0;
+    const missing = this.waysToChange(block).reduce((pins, way) => pins | way, 0);
     return inputs.filter((_, pin) => (missing >> pin) & 1);
   }
 
-  /** The fewest pins whose change would change a block. */
-  private missingPins(block: number): number | undefined {
+  /** Each smallest set of pins whose change would change a block. */
+  private waysToChange(block: number): number[] {
     const { table, inverted, inputs } = this.stage.circuit.blocks[block];
     const pins = this.stage.kernel.pins(block);
-    if (this.stage.kernel.outputs[block] !== Number(inverted)) return pins;
+    if (this.stage.kernel.outputs[block] !== Number(inverted)) return [pins];
     const tied = [0, 1, 2, 3].reduce((mask, pin) => mask | (Number((inputs[pin] ?? TIED_LOW) === TIED_LOW) << pin), 0);
     const ways = Array.from({ length: 1 << PINS }, (_, more) => more).filter(
       (more) => (more & (pins | tied)) === 0 && tableSets(table, pins | more),
     );
-    return ways.sort((a, b) => countBits(a) - countBits(b))[0];
+    const fewest = Math.min(...ways.map(countBits));
+    return ways.filter((way) => countBits(way) === fewest);
   }
 
   /** Of several rails only one is meant to fire: the one that is nearest to it, and that no input could move. */
@@ -99,7 +100,7 @@ export class Standstill {
     const distance = (candidate: number): number => {
       const { kind, inputs } = this.stage.circuit.blocks[candidate];
       if (kind === 'outputPad' && inputs[0] >= 0) return distance(inputs[0]);
-      const missing = this.missingPins(candidate);
+      const missing = this.waysToChange(candidate).at(0);
       const started = this.stage.kernel.pins(candidate) === 0 ? 0 : 0.5;
       return 10 * this.mightChange[candidate] + (missing === undefined ? PINS + 1 : countBits(missing)) - started;
     };
