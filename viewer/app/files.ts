@@ -1,0 +1,35 @@
+/** Files, to and from the user and from the server. */
+import { InputError } from '../../netlist/errors.js';
+import { MAX_FILE_BYTES, type SourceFile } from '../../netlist/source.js';
+import type { DesignRequest } from '../model/request.js';
+
+export function readFiles(files: readonly File[]): Promise<SourceFile[]> {
+  return Promise.all(
+    files.map(async (file) => {
+      const location = { file: file.name };
+      if (file.size > MAX_FILE_BYTES) {
+        throw new InputError(`the file is larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MB`, location);
+      }
+      const bytes = await file.arrayBuffer().catch(() => {
+        throw new InputError('cannot read it. If it is a folder, give the files in it', location);
+      });
+      return { name: file.name, content: new Uint8Array(bytes) };
+    }),
+  );
+}
+
+export function save(name: string, content: Blob | Uint8Array | string): void {
+  const link = document.createElement('a');
+  link.href = URL.createObjectURL(new Blob([content instanceof Uint8Array ? content.slice() : content]));
+  link.download = name.replace(/[^\w.-]/g, '_');
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+/** The design that the `view` command was given. A static host has none. */
+export async function servedDesign(): Promise<DesignRequest | undefined> {
+  const response = await fetch('design.json').catch(() => undefined);
+  const request: DesignRequest | null | undefined = await response?.json().catch(() => undefined);
+  if (request?.bitstreamName === undefined) return request ?? undefined;
+  return { ...request, bitstream: new Uint8Array(await (await fetch('design.nfb')).arrayBuffer()) };
+}

@@ -1,0 +1,165 @@
+/** Opens designs. The open one is replaced only once the next is whole, so a failure or a cancel loses nothing. */
+import { proxy } from 'comlink';
+import { inColumnOrder } from '../../fabric/emulator/run.js';
+import { fanoutOf, netName } from '../../fabric/network.js';
+import { InputError } from '../../netlist/errors.js';
+import type { SourceFile } from '../../netlist/source.js';
+import { Plan } from '../geometry/plan.js';
+import { Floorplan } from '../model/floorplan.js';
+import type { Probe } from '../model/frame.js';
+import { hierarchyOf } from '../model/hierarchy.js';
+import type { Layout, Scenery } from '../model/layout.js';
+import { type DesignRequest, type Feed, requestFor } from '../model/request.js';
+import { findPipeline } from '../model/stages.js';
+import type { Built, Flow } from '../worker/flow.js';
+import type { Session } from '../worker/session.js';
+import { attempt, type Design, type State } from './state.js';
+import { flowThread, sessionThread, type Thread } from './threads.js';
+
+const FIRST_PROBES = 5;
+
+export class Loader {
+  /** The threads of the build under way. */
+  private pending: Pick<Thread<unknown>, 'end'>[] = [];
+  private running?: Thread<typeof Session>;
+  private tracing?: Thread<Flow>;
+
+  constructor(private readonly state: State) {}
+
+  /** With a floorplan, this is the open design over again, and what the user has set up for it stays. */
+  async open(request: DesignRequest, floorplan?: Floorplan): Promise<void> {
+    this.cancel();
+    const [flow, session] = [flowThread(), sessionThread()];
+    const threads = [flow, session];
+    this.pending = threads;
+    this.state.progress.value = 'read';
+    const onProgress = (text: string, scenery?: Scenery): void => {
+      if (this.pending !== threads) return;
+      this.state.progress.value = text;
+      if (scenery) this.state.preview.value = scenery;
+    };
+    await attempt(this.state, async () => {
+      const built = await flow.call((api) => api.build(request, proxy(onProgress)));
+      const design = built && (await prepare(request, built, session));
+      if (!design || this.pending !== threads) return;
+      threads.pop();
+      this.running?.end();
+      this.running = session;
+      this.show(design, floorplan);
+    });
+    if (this.pending === threads) this.cancel();
+  }
+
+  /** Sources or a bitstream are a new design. Other files apply to the open one. */
+  async openFiles(read: () => Promise<SourceFile[]>): Promise<void> {
+    const request = await attempt(this.state, async () => this.complete(requestFor(await read())));
+    if (request?.sources || request?.bitstream) await this.open(request);
+    else if (request?.feed) await this.feed(request.feed);
+  }
+
+  /** Starts the open design again from reset, on other tokens. */
+  async feed({ vectors }: Pick<Feed, 'vectors'>): Promise<void> {
+    const { design, feed, playing } = this.state;
+    const next = { seed: feed.value.seed, jitterPercent: feed.value.jitterPercent, vectors };
+    await attempt(this.state, async () => {
+      if (!design.value?.session) throw new InputError('there is no running design to feed. Open one first');
+      await design.value.session.restart(next);
+      feed.value = next;
+      playing.value = true;
+      void this.trace(design.value);
+    });
+  }
+
+  cancel(): void {
+    for (const thread of this.pending) thread.end();
+    this.pending = [];
+    this.state.progress.value = undefined;
+    this.state.preview.value = undefined;
+  }
+
+  private complete(request: DesignRequest): DesignRequest {
+    const setting = request.interfaceFile ?? request.architectureFile ?? request.constraintsFile;
+    if (request.sources || !setting) return request;
+    const open = this.state.design.value?.request;
+    if (open?.sources) return { ...open, feed: this.state.feed.value, ...request };
+    throw new InputError('this applies to sources, and none are open. Give it with them', { file: setting.name });
+  }
+
+  private show(design: Design, floorplan?: Floorplan): void {
+    const { state } = this;
+    const [earlier, cycle] = [state.design.value, state.cycle.value];
+    const probes = floorplan && earlier ? state.probes.value : firstProbes(design.layout);
+    // Everything that names a block of the old design goes before the new one is announced.
+    for (const signal of [state.frame, state.stop, state.selection, state.cycle]) signal.value = undefined;
+    state.breakpoints.value = [];
+    state.probes.value = [];
+    state.floorplan.value = floorplan ?? Floorplan.of(design.constraints ?? {}, design.plan.grid);
+    state.earlierCyclePs.value = floorplan && typeof cycle === 'object' ? cycle.cycleTimePs : undefined;
+    state.design.value = design;
+    state.probes.value = floorplan && earlier ? carried(probes, earlier.layout, design.layout) : probes;
+    state.feed.value = design.request.feed ?? {};
+    state.tab.value = design.failure ? 'Fault' : floorplan ? 'Layout' : 'Handshake';
+    state.playing.value = design.session !== undefined;
+    void this.trace(design);
+  }
+
+  private async trace({ layout, session }: Design): Promise<void> {
+    const { cycle, feed, problem } = this.state;
+    this.tracing?.end();
+    this.tracing = undefined;
+    if (!session) return;
+    const thread = flowThread();
+    this.tracing = thread;
+    cycle.value = 'tracing';
+    const found = await thread
+      .call((api) => api.trace(layout.circuit, feed.value))
+      .catch((error: Error) => {
+        problem.value = `the critical cycle could not be traced: ${error.message}`;
+        return undefined;
+      });
+    thread.end();
+    if (this.tracing === thread) cycle.value = found;
+  }
+}
+
+async function prepare(request: DesignRequest, built: Built, thread: Thread<typeof Session>): Promise<Design> {
+  const { circuit, sites } = built.layout;
+  const pipeline = findPipeline(circuit);
+  return {
+    ...built,
+    request,
+    pipeline,
+    plan: new Plan(built.layout),
+    fanout: fanoutOf(circuit.blocks),
+    hierarchy: hierarchyOf(circuit),
+    blockAt: new Map(Array.from(sites, (site, block) => [site, block])),
+    session:
+      built.bitstream && (await thread.call((Remote) => new Remote(circuit, pipeline.stages, request.feed ?? {}))),
+  };
+}
+
+export function channelProbe({ circuit }: Layout, channel: number): Probe {
+  const { name, digits } = circuit.pinout.channels[channel];
+  return { name, channel, blocks: digits.flat() };
+}
+
+/** The channels, and then their acknowledges, as far as there is room. */
+function firstProbes(layout: Layout): Probe[] {
+  const { channels } = layout.circuit.pinout;
+  const ordered = inColumnOrder(channels);
+  const acks = [...new Set(ordered.flatMap((channel) => channel.acks))];
+  return [
+    ...ordered.map((channel) => channelProbe(layout, channels.indexOf(channel))),
+    ...acks.map((ack) => ({ name: netName(layout.circuit, ack), blocks: [ack] })),
+  ].slice(0, FIRST_PROBES);
+}
+
+/** Blocks are numbered by their sites, so they must be found again by name. */
+function carried(probes: readonly Probe[], from: Layout, to: Layout): Probe[] {
+  return probes.flatMap(({ name, channel, blocks }) => {
+    if (channel !== undefined) return [channelProbe(to, channel)];
+    const { kind } = from.circuit.blocks[blocks[0]];
+    const block = to.circuit.blocks.findIndex((other) => other.kind === kind && other.label?.net === name);
+    return block < 0 ? [] : [{ name, blocks: [block] }];
+  });
+}

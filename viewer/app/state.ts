@@ -1,0 +1,102 @@
+/** What the page is showing. Panels and the scene watch it, and know nothing of each other. */
+import type { Remote } from 'comlink';
+import type { CriticalCycle } from '../../fabric/emulator/critical-cycle.js';
+import { type Lists, netName } from '../../fabric/network.js';
+import { type Box, enclosing, type Plan } from '../geometry/plan.js';
+import { Floorplan } from '../model/floorplan.js';
+import type { Breakpoint, Frame, Probe } from '../model/frame.js';
+import type { Part } from '../model/hierarchy.js';
+import type { Scenery } from '../model/layout.js';
+import type { DesignRequest, Feed } from '../model/request.js';
+import type { Pipeline } from '../model/stages.js';
+import type { Built } from '../worker/flow.js';
+import type { Session } from '../worker/session.js';
+import { Signal } from './signal.js';
+
+export interface Design extends Built {
+  readonly request: DesignRequest;
+  readonly plan: Plan;
+  readonly fanout: Lists;
+  readonly pipeline: Pipeline;
+  readonly hierarchy: Part;
+  /** By site. */
+  readonly blockAt: ReadonlyMap<number, number>;
+  /** None for a design that did not route. */
+  readonly session?: Remote<Session>;
+}
+
+/** One block, or a group: a module, a stage, a channel, or with `tile` a cluster. */
+export interface Selection {
+  readonly name: string;
+  readonly blocks: readonly number[];
+  readonly tile?: number;
+}
+
+export type Colouring = 'signal' | 'module' | 'stage' | 'wires' | 'switching' | 'waiting';
+export type Tab = 'Handshake' | 'Inspect' | 'Cycle' | 'Fault' | 'Layout';
+
+export function createState() {
+  return {
+    design: new Signal<Design | undefined>(undefined),
+    /** While a build is under way: how far it has come, and what that looks like. */
+    progress: new Signal<string | undefined>(undefined),
+    preview: new Signal<Scenery | undefined>(undefined),
+    /** Why the last thing that the user asked for could not be done. */
+    problem: new Signal<string | undefined>(undefined),
+
+    feed: new Signal<Feed>({}),
+    frame: new Signal<Frame | undefined>(undefined),
+    /** The frame's, as a signal of its own that changes only once in a run. */
+    stop: new Signal<Frame['stop']>(undefined),
+    playing: new Signal(false),
+    psPerSecond: new Signal(1500),
+    probes: new Signal<readonly Probe[]>([]),
+    waveSpanPs: new Signal(20_000),
+    breakpoints: new Signal<readonly Breakpoint[]>([]),
+
+    cycle: new Signal<CriticalCycle | 'tracing' | undefined>(undefined),
+    /** The cycle time before the design was last routed again. */
+    earlierCyclePs: new Signal<number | undefined>(undefined),
+    floorplan: new Signal(new Floorplan()),
+
+    tab: new Signal<Tab>('Handshake'),
+    colouring: new Signal<Colouring>('signal'),
+    selection: new Signal<Selection | undefined>(undefined),
+    /** What the camera was last asked to show. */
+    focus: new Signal<Box | undefined>(undefined),
+  };
+}
+
+export type State = Readonly<ReturnType<typeof createState>>;
+
+export function selectionOf({ layout }: Design, block: number): Selection {
+  return { name: netName(layout.circuit, block), blocks: [block] };
+}
+
+/** The tile that a selection lies in, unless it is a group that may lie in several. */
+export function tileOf({ plan, layout }: Design, { tile, blocks }: Selection): number | undefined {
+  return tile ?? (blocks.length === 1 ? plan.grid.tileOf(layout.sites[blocks[0]]) : undefined);
+}
+
+/** Brings the tiles of some blocks into view, with a margin. */
+export function reveal({ design, focus }: State, blocks: readonly number[]): void {
+  if (!design.value || blocks.length === 0) return;
+  const { plan, layout } = design.value;
+  const [left, bottom, right, top] = enclosing(
+    blocks.map((block) => plan.tileBox(plan.grid.tileOf(layout.sites[block]))),
+  );
+  focus.value = [left - 0.5, bottom - 0.5, right + 0.5, top + 0.5];
+}
+
+/** Gives what an action gives. If it fails, the user is told why and nothing else changes. */
+export async function attempt<T>({ problem }: State, action: () => T | Promise<T>): Promise<T | undefined> {
+  try {
+    problem.value = undefined;
+    return await action();
+  } catch (error) {
+    const { name, message } = error instanceof Error ? error : new Error(String(error));
+    const isExpected = ['InputError', 'DesignError'].includes(name);
+    problem.value = isExpected ? message : `nullfab has failed by a fault of its own: ${message}`;
+    return undefined;
+  }
+}

@@ -1,0 +1,36 @@
+/** Draws what lies under the routes: channels, tiles, crossbars, elements and pads. */
+import { PINS } from '../../fabric/element.js';
+import { BoxKind, type LayerBuilder } from './drawing.js';
+import { BAND, BODY, CROSSBAR_LEFT, CROSSBAR_RIGHT, ELEMENT_LEFT, ELEMENT_RIGHT, type Plan } from './plan.js';
+
+export function drawChannels(layer: LayerBuilder, { grid }: Plan, channelWidth: number): void {
+  const [low, high] = [0.5 - BAND, grid.size + 0.5 + BAND];
+  for (let middle = 0.5; middle < grid.size + 1; middle++) {
+    layer.box([middle - BAND, low, middle + BAND, high], 0, BoxKind.grating, channelWidth, 0);
+    layer.box([low, middle - BAND, high, middle + BAND], 0, BoxKind.grating, 0, channelWidth);
+  }
+}
+
+export function drawTiles(layer: LayerBuilder, plan: Plan, blockCount: number): void {
+  for (let tile = 0; tile < plan.grid.tileCount; tile++) {
+    if (plan.grid.kindOf(tile) !== 'corner') layer.box(plan.tileBox(tile), blockCount + tile, BoxKind.tile);
+  }
+}
+
+export function drawSites(coarse: LayerBuilder, fine: LayerBuilder, plan: Plan, sites: Int32Array): void {
+  const { grid } = plan;
+  const blockAt = new Map(Array.from(sites, (site, block) => [site, block]));
+  for (let tile = 0; tile < grid.tileCount; tile++) {
+    const [x, y] = plan.centre(tile);
+    const isLogic = grid.kindOf(tile) === 'logic';
+    if (isLogic)
+      fine.box([x + CROSSBAR_LEFT, y - BODY, x + CROSSBAR_RIGHT, y + BODY], 0, BoxKind.grating, plan.columns);
+    for (let slot = 0; slot < grid.slots(tile); slot++) {
+      const site = grid.siteAt(tile, slot);
+      const [box, block] = [plan.siteBox(site), blockAt.get(site)];
+      const kind = block === undefined ? BoxKind.vacancy : BoxKind.block;
+      coarse.box(box, block ?? 0, kind, isLogic ? ELEMENT_LEFT + ELEMENT_RIGHT : 0);
+      if (isLogic) fine.box([x + CROSSBAR_LEFT, box[1], box[0], box[3]], 0, BoxKind.grating, 0, PINS);
+    }
+  }
+}

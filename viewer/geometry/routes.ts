@@ -1,0 +1,172 @@
+/**
+ * Draws each net from its driver, along the tracks and through the crossbars, to its readers. A wire is drawn only
+ * from where the signal joins it to where the signal last leaves it. The emulator gives a wire one delay whatever is
+ * used of it, so a change reaches each wire's far end and each pin at its true time, and moves evenly in between.
+ */
+import type { Circuit } from '../../fabric/circuit.js';
+import type { Device } from '../../fabric/device.js';
+import { PINS } from '../../fabric/element.js';
+import { NO_NODE } from '../../fabric/extract.js';
+import { fanoutOf, isPad, listAt } from '../../fabric/network.js';
+import { INPUT_PIN, NORTH, STEP_X, STEP_Y } from '../../fabric/routing-graph.js';
+import { type LayerBuilder, LINE, NO_POINT, OVERUSED, Pen, type Spot, type Traces } from './drawing.js';
+import { BAND, type Plan, type Point } from './plan.js';
+
+/** A node that a net uses, and the nodes that it drives. */
+export interface Branch {
+  readonly node: number;
+  readonly arrivalPs: number;
+  readonly branches: Branch[];
+}
+
+/** A routing, whether it was read from a bitstream or is one that the router has yet to make legal. */
+export interface Wiring {
+  readonly device: Device;
+  readonly circuit: Circuit;
+  /** By block. */
+  readonly sites: Int32Array;
+  /** By net: its output pin, if it leaves its tile. */
+  readonly roots: ReadonlyMap<number, Branch>;
+  /** By connection. */
+  readonly entryNodes: Int32Array;
+  readonly overused: ReadonlySet<number>;
+}
+
+/** An output pin has no delay of its own, so the way to it borrows these shares of the first wire's. */
+const WAY_OUT = 0.2;
+const OUTPUT_STUB = 0.3;
+
+export class RoutePainter {
+  private readonly pen = new Pen();
+  private readonly ends: Int32Array;
+  /** The input pins that the net in hand has reached. */
+  private readonly entered = new Map<number, Spot>();
+
+  constructor(
+    private readonly wiring: Wiring,
+    private readonly plan: Plan,
+    private readonly coarse: LayerBuilder,
+    private readonly fine: LayerBuilder,
+  ) {
+    this.ends = new Int32Array(wiring.entryNodes.length).fill(NO_POINT);
+  }
+
+  paint(): Traces {
+    const { circuit, roots } = this.wiring;
+    const fanout = fanoutOf(circuit.blocks);
+    for (const net of circuit.blocks.keys()) {
+      this.pen.net = net;
+      this.entered.clear();
+      const root = roots.get(net);
+      if (root) this.leave(net, root);
+      this.pen.weight = LINE;
+      for (const [entry, connections] of this.byEntry(listAt(fanout, net))) this.deliver(net, entry, connections);
+    }
+    return this.pen.finish(this.ends);
+  }
+
+  private leave(net: number, { node, arrivalPs, branches }: Branch): void {
+    const { pen, plan } = this;
+    const { device, circuit, sites } = this.wiring;
+    if (branches.length === 0) return;
+    const [site, slot] = [sites[net], device.graph.index[node]];
+    const { shortWire } = device.architecture.delaysPs;
+    this.weigh(node);
+    const edge = isPad(circuit.blocks[net])
+      ? pen.start(plan.outputPin(device.grid.tileOf(site), slot))
+      : pen.path(this.fine, pen.start(plan.output(site)), plan.wayOut(site, slot), WAY_OUT * shortWire);
+    const taps = branches.map((wire) => this.trackOf(wire.node));
+    const axis = 1 - this.axisOf(branches[0].node);
+    const spots = pen.run(this.coarse, edge, axis, taps, arrivalPs + OUTPUT_STUB * shortWire);
+    for (const [index, wire] of branches.entries()) this.follow(wire, spots[index]);
+  }
+
+  private follow({ node, arrivalPs, branches }: Branch, start: Spot): void {
+    const axis = this.axisOf(node);
+    const taps = branches.map((next) => this.tapFor(next.node, axis));
+    this.weigh(node);
+    const spots = this.pen.run(this.coarse, start, axis, taps, arrivalPs);
+    branches.forEach((next, index) => {
+      if (branches.length > 1) this.pen.dot(this.fine, spots[index]);
+      this.weigh(next.node);
+      if (this.wiring.device.graph.kind[next.node] === INPUT_PIN) {
+        this.entered.set(next.node, this.pen.line(this.coarse, spots[index], this.pinAt(next.node), next.arrivalPs));
+      } else this.follow(next, this.axisOf(next.node) === axis ? this.changeLane(next, spots[index]) : spots[index]);
+    });
+  }
+
+  /** Going straight on through a switch block, a signal may come out in another lane. */
+  private changeLane({ node, arrivalPs }: Branch, from: Spot): Spot {
+    const [along, across] = [this.switchEdge(node, 1), this.trackOf(node)];
+    const to: Point = this.axisOf(node) === 0 ? [along, across] : [across, along];
+    return this.pen.line(this.coarse, from, to, from.ps + 0.15 * (arrivalPs - from.ps));
+  }
+
+  /** From an input pin, or back from the driver's own output, through the crossbar to some elements' pins. */
+  private deliver(net: number, entry: number, connections: readonly number[]): void {
+    const { pen, plan, fine } = this;
+    const { device, circuit, sites } = this.wiring;
+    const readerOf = (connection: number): number => Math.floor(connection / PINS);
+    const reader = readerOf(connections[0]);
+    const start = entry === NO_NODE ? pen.start(plan.output(sites[net])) : this.entered.get(entry);
+    if (!start) return;
+    if (isPad(circuit.blocks[reader])) {
+      this.ends[connections[0]] = start.id;
+      return;
+    }
+    const after = (share: number): number => start.ps + share * (circuit.wirePs[connections[0]] - start.ps);
+    const tile = device.grid.tileOf(sites[reader]);
+    const way: Point[] =
+      entry === NO_NODE ? plan.wayBack(sites[net]) : [[plan.columnX(tile, device.graph.index[entry]), start.at[1]]];
+    const pins = connections.map((connection) => plan.elementPin(sites[readerOf(connection)], connection % PINS));
+    const rows = pins.map(([, y]) => y);
+    pen.run(fine, pen.path(fine, start, way, after(0.3)), 1, rows, after(0.7)).forEach((crossing, index) => {
+      pen.dot(fine, crossing);
+      this.ends[connections[index]] = pen.line(fine, crossing, pins[index], circuit.wirePs[connections[index]]).id;
+    });
+  }
+
+  private byEntry(connections: Int32Array): Map<number, number[]> {
+    const groups = new Map<number, number[]>();
+    for (const connection of connections) {
+      const entry = this.wiring.entryNodes[connection];
+      if (!groups.get(entry)?.push(connection)) groups.set(entry, [connection]);
+    }
+    return groups;
+  }
+
+  /** How far along a wire the signal leaves it for another node. */
+  private tapFor(next: number, axis: number): number {
+    if (this.wiring.device.graph.kind[next] === INPUT_PIN) return this.pinAt(next)[axis];
+    return this.axisOf(next) === axis ? this.switchEdge(next, -1) : this.trackOf(next);
+  }
+
+  private pinAt(node: number): Point {
+    const { graph, grid } = this.wiring.device;
+    return this.plan.inputPin(grid.tileAt(graph.x[node], graph.y[node]), graph.index[node]);
+  }
+
+  private axisOf(wire: number): number {
+    return Number(this.wiring.device.graph.kind[wire] >= NORTH);
+  }
+
+  /** Where a wire lies across its channel. Traffic keeps to the right. */
+  private trackOf(wire: number): number {
+    const { graph, channelWidth } = this.wiring.device;
+    const offset = ((graph.index[wire] + 0.5) / (channelWidth / 2)) * BAND;
+    const heading = graph.kind[wire];
+    return (
+      0.5 + (heading < NORTH ? graph.y[wire] - STEP_X[heading] * offset : graph.x[wire] + STEP_Y[heading] * offset)
+    );
+  }
+
+  /** The edge of the switch block where a wire starts: ahead of its centre, or behind. */
+  private switchEdge(wire: number, way: 1 | -1): number {
+    const { kind, x, y } = this.wiring.device.graph;
+    return 0.5 + (kind[wire] < NORTH ? x[wire] : y[wire]) + way * BAND * (STEP_X[kind[wire]] + STEP_Y[kind[wire]]);
+  }
+
+  private weigh(node: number): void {
+    this.pen.weight = this.wiring.overused.has(node) ? OVERUSED : LINE;
+  }
+}

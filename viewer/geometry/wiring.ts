@@ -1,0 +1,59 @@
+/** Brings the two sources of routes to one form. */
+import { timeNetwork } from '../../fabric/circuit.js';
+import { PINS } from '../../fabric/element.js';
+import { NO_NODE, type RoutedCircuit } from '../../fabric/extract.js';
+import { TIED_LOW } from '../../fabric/network.js';
+import { assignSites } from '../../par/configure.js';
+import type { Placement } from '../../par/place/place.js';
+import type { Routing } from '../../par/route/router.js';
+import { ROOT } from '../../par/route/search.js';
+import type { Branch, Wiring } from './routes.js';
+
+export function wiringOfCircuit(routed: RoutedCircuit): Wiring {
+  const { device, sites, entryNodes, drivers, nodeNets, arrivalPs, blocks, pinout, wirePs, gatePs } = routed;
+  const branches = new Map<number, Branch>();
+  nodeNets.forEach((net, node) => {
+    if (net !== TIED_LOW) branches.set(node, { node, arrivalPs: arrivalPs[node], branches: [] });
+  });
+  const roots = new Map<number, Branch>();
+  for (const [node, branch] of branches) {
+    if (drivers[node] === NO_NODE) roots.set(nodeNets[node], branch);
+    else branches.get(drivers[node])?.branches.push(branch);
+  }
+  return { device, circuit: { blocks, pinout, wirePs, gatePs }, sites, roots, entryNodes, overused: new Set() };
+}
+
+export function wiringOfAttempt(placement: Placement, routing: Routing): Wiring {
+  const { device, routes } = routing;
+  const { blocks } = placement.network;
+  const { feedback, crossbar, padIn, padOut } = device.architecture.delaysPs;
+  const entryNodes = new Int32Array(blocks.length * PINS).fill(NO_NODE);
+  const wirePs = new Int32Array(blocks.length * PINS).fill(feedback);
+  const roots = new Map<number, Branch>();
+  for (const { request, nodes, parents, delaysPs, entries } of routes) {
+    const startPs = blocks[request.net].kind === 'inputPad' ? padIn : 0;
+    const branches = nodes.map((node, at): Branch => ({ node, arrivalPs: startPs + delaysPs[at], branches: [] }));
+    for (const [at, branch] of branches.entries()) {
+      if (parents[at] === ROOT) roots.set(request.net, branch);
+      else branches[parents[at]].branches.push(branch);
+    }
+    request.sinks.forEach(({ connections, firstPin }, sink) => {
+      // A sink that was never reached gets a pin that its net does not enter, so nothing is drawn to it.
+      const { node, arrivalPs } = branches[entries[sink]] ?? { node: firstPin, arrivalPs: 0 };
+      for (const connection of connections) {
+        entryNodes[connection] = node;
+        wirePs[connection] =
+          arrivalPs + (blocks[Math.floor(connection / PINS)].kind === 'outputPad' ? padOut : crossbar);
+      }
+    });
+  }
+  const circuit = timeNetwork(placement.network, device.architecture, wirePs);
+  return {
+    device,
+    circuit,
+    sites: assignSites(placement, routing),
+    roots,
+    entryNodes,
+    overused: new Set(routing.overused),
+  };
+}

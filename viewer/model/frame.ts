@@ -1,0 +1,96 @@
+/** What the emulator's thread tells the page about one moment of a run. */
+import type { LocatedFault } from '../../fabric/emulator/fault.js';
+
+/**
+ * A block's signal is four numbers, one texel for the shaders: how long ago its output last changed, how long ago it
+ * changed before that, its level now, and one to spare.
+ */
+export const SIGNAL_SIZE = 4;
+export const LONG_AGO_PS = 1e9;
+
+/** The level of a block's output a little while ago, which is the level now at the end of a wire that long. */
+export function levelAfter(signals: Float32Array, block: number, delayPs = 0): number {
+  const at = block * SIGNAL_SIZE;
+  return signals[at + 2] ^ Number(signals[at] < delayPs) ^ Number(signals[at + 1] < delayPs);
+}
+
+export interface Phase {
+  readonly name: 'NULL' | 'filling' | 'DATA' | 'emptying';
+  /** The share of the digits that are DATA. */
+  readonly fill: number;
+  /** What the receiver asks for, where there is an acknowledge. */
+  readonly asks?: 'DATA' | 'NULL';
+}
+
+export interface Token {
+  /** From 0, within its channel. */
+  readonly index: number;
+  readonly timePs: number;
+  readonly value: bigint;
+  /** Only where it differs from the value. */
+  readonly expected?: bigint;
+}
+
+export interface Mismatch extends Token {
+  readonly channel: number;
+}
+
+/** One row of waves: a net, or all the rails of a channel. */
+export interface Probe {
+  readonly name: string;
+  readonly blocks: readonly number[];
+  readonly channel?: number;
+}
+
+export interface Wave {
+  /** How many of the probe's blocks are 1 from each time on. The first time is the start of the window. */
+  readonly timesPs: readonly number[];
+  readonly levels: readonly number[];
+  readonly tokens: readonly Token[];
+}
+
+/** The waves that the page wants. Their window moves only as far as it must to keep the cursor in it. */
+export interface WaveWindow {
+  readonly probes: readonly Probe[];
+  readonly fromPs: number;
+  readonly spanPs: number;
+}
+
+export type Breakpoint =
+  | { readonly name: string; readonly block: number; readonly level: number }
+  | { readonly name: string; readonly channel: number; readonly value: bigint };
+
+export type Move =
+  | { readonly kind: 'play'; readonly byPs: number }
+  | { readonly kind: 'seek'; readonly toPs: number }
+  | { readonly kind: 'transition' | 'token'; readonly direction: 1 | -1 };
+
+export interface Stop extends LocatedFault {
+  /** By position in `blocks`: its level when the run stopped. */
+  readonly levels: readonly number[];
+  /** The gate to look at first, and when. */
+  readonly culprit: { readonly block: number; readonly timePs: number };
+}
+
+export interface Frame {
+  readonly timePs: number;
+  /** The ends of the history that the cursor can move in. */
+  readonly oldestPs: number;
+  readonly newestPs: number;
+  readonly status: 'running' | 'stalled' | 'finished' | 'failed';
+  readonly signals: Float32Array;
+  readonly channels: readonly Phase[];
+  readonly stages: readonly Phase[];
+  /** By channel: its latest tokens, oldest first. */
+  readonly tokens: readonly (readonly Token[])[];
+  readonly mismatchCount: number;
+  /** The first few. */
+  readonly mismatches: readonly Mismatch[];
+  readonly wavesFromPs: number;
+  readonly waves: readonly Wave[];
+  readonly warnings: readonly string[];
+  /** Once the cursor has reached it, wherever the cursor goes next. */
+  readonly stop?: Stop;
+  /** The name of the breakpoint that this move ended on. */
+  readonly breakpoint?: string;
+}

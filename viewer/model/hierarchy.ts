@@ -1,0 +1,76 @@
+/** A design in its source's words: the tree of instances, and a search of gates and nets. */
+import { isPad, type Network, netName } from '../../fabric/network.js';
+
+/** An instance, or at a leaf a gate or a pad. */
+export interface Part {
+  readonly name: string;
+  readonly path: string;
+  /** A leaf's cell. */
+  readonly detail?: string;
+  readonly blocks: number[];
+  readonly children: Map<string, Part>;
+}
+
+export interface Match {
+  readonly name: string;
+  readonly detail: string;
+  readonly block: number;
+}
+
+const byName = new Intl.Collator('en', { numeric: true }).compare;
+
+export function hierarchyOf(network: Network): Part {
+  const root: Part = { name: network.pinout.name, path: '', blocks: [], children: new Map() };
+  const add = (names: readonly string[], detail: string, block: number): void => {
+    let part = root;
+    for (const [depth, name] of names.entries()) {
+      const isLeaf = depth === names.length - 1;
+      const path = depth === 0 ? name : `${part.path}.${name}`;
+      const child: Part = part.children.get(name) ?? {
+        name,
+        path,
+        blocks: [],
+        children: new Map(),
+        ...(isLeaf && { detail }),
+      };
+      if (child.blocks.at(-1) !== block) child.blocks.push(block);
+      part.children.set(name, child);
+      part = child;
+    }
+  };
+  network.blocks.forEach((block, index) => {
+    const gates = block.label?.gates ?? [];
+    if (isPad(block)) add(['(pads)', netName(network, index)], block.kind === 'inputPad' ? 'in' : 'out', index);
+    else if (gates.length === 0) add([netName(network, index)], block.kind, index);
+    for (const { name, cell } of gates) add(name.split('.'), cell, index);
+  });
+  return root;
+}
+
+/** Instances first, then gates, each in natural order. */
+export function childrenOf({ children }: Part): Part[] {
+  const isLeaf = (part: Part): number => Number(part.children.size === 0);
+  return [...children.values()].sort((a, b) => isLeaf(a) - isLeaf(b) || byName(a.name, b.name));
+}
+
+/** The instances at the first depth that has more than one. */
+export function modulesOf(part: Part): Part[] {
+  const modules = childrenOf(part).filter(({ children, path }) => children.size > 0 && path !== '(pads)');
+  const inner = modules.length === 1 ? modulesOf(modules[0]) : [];
+  return inner.length > 1 ? inner : modules;
+}
+
+/** Nets and gates whose names hold every word of a query, shortest first, so that an exact match leads. */
+export function search(network: Network, query: string): Match[] {
+  const words = query.toLowerCase().split(/\s+/).filter(Boolean);
+  const matches: Match[] = [];
+  const offer = (name: string, detail: string, block: number): void => {
+    const lowered = name.toLowerCase();
+    if (words.every((word) => lowered.includes(word))) matches.push({ name, detail, block });
+  };
+  network.blocks.forEach((block, index) => {
+    offer(netName(network, index), isPad(block) ? 'pad' : 'net', index);
+    for (const { name, cell } of block.label?.gates ?? []) offer(name, cell, index);
+  });
+  return matches.sort((a, b) => a.name.length - b.name.length || Number(a.name > b.name) - Number(a.name < b.name));
+}

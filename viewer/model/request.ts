@@ -1,0 +1,71 @@
+/** What the page is asked to open, whether by the `view` command, by a drop or from the list of examples. */
+import { InputError } from '../../netlist/errors.js';
+import { decodeText, type SourceFile } from '../../netlist/source.js';
+import type { BuildOptions } from '../../par/build.js';
+
+/** What a run is fed. With nothing said, it is random tokens without end. */
+export interface Feed {
+  readonly vectors?: SourceFile;
+  readonly random?: number;
+  readonly exhaustive?: boolean;
+  readonly tokens?: number;
+  readonly jitterPercent?: number;
+  readonly seed?: number;
+}
+
+export interface DesignRequest {
+  /** A bitstream stands in place of sources. */
+  readonly bitstream?: Uint8Array;
+  readonly bitstreamName?: string;
+  readonly sources?: readonly SourceFile[];
+  /** Files that the sources include, each by the name that they use for it. */
+  readonly includes?: readonly SourceFile[];
+  readonly interfaceFile?: SourceFile;
+  readonly architectureFile?: SourceFile;
+  readonly constraintsFile?: SourceFile;
+  readonly top?: string;
+  readonly parameters?: Readonly<Record<string, string>>;
+  readonly build?: Omit<BuildOptions, 'onProgress' | 'constraints'>;
+  readonly feed?: Feed;
+}
+
+type Role = 'bitstream' | 'vectors' | 'interfaceFile' | 'architectureFile' | 'constraintsFile' | 'source';
+
+/** Sorts files by what they are for. A request with neither sources nor a bitstream amends the open design. */
+export function requestFor(files: readonly SourceFile[]): DesignRequest {
+  const withRole = (role: Role): SourceFile[] => files.filter((file) => roleOf(file) === role);
+  const only = (role: Role): SourceFile | undefined => {
+    const [first, second] = withRole(role);
+    if (!second) return first;
+    throw new InputError(`this does the same job as ${first.name}. Give one of them`, { file: second.name });
+  };
+  const [bitstream, vectors, sources] = [only('bitstream'), only('vectors'), withRole('source')];
+  if (bitstream && files.length > (vectors ? 2 : 1)) {
+    throw new InputError('a bitstream holds a whole design. Give it alone, or with vectors', { file: bitstream.name });
+  }
+  const settings = (['interfaceFile', 'architectureFile', 'constraintsFile'] as const).flatMap((role) => {
+    const file = only(role);
+    return file ? [[role, file] as const] : [];
+  });
+  return {
+    ...(bitstream && { bitstream: bytesOf(bitstream), bitstreamName: bitstream.name }),
+    ...(sources.length > 0 && { sources }),
+    ...(vectors && { feed: { vectors } }),
+    ...Object.fromEntries(settings),
+  };
+}
+
+function roleOf(file: SourceFile): Role {
+  if (/\.nfb$/i.test(file.name)) return 'bitstream';
+  if (/\.[ct]sv$/i.test(file.name)) return 'vectors';
+  if (!/\.jsonc?$/i.test(file.name)) return 'source';
+  // The three kinds of JSON file have no top-level key in common.
+  const text = decodeText(file);
+  if (/\.io\.json$/i.test(file.name) || /"(inputs|outputs|cells)"\s*:\s*\{/.test(text)) return 'interfaceFile';
+  const isConstraints = /constraints/i.test(file.name) || /"(clusters|pads|regions|size)"\s*:/.test(text);
+  return isConstraints ? 'constraintsFile' : 'architectureFile';
+}
+
+function bytesOf({ content }: SourceFile): Uint8Array {
+  return typeof content === 'string' ? new TextEncoder().encode(content) : content;
+}

@@ -1,0 +1,89 @@
+/** Why the design is as slow as it is. */
+import type { CriticalCycle } from '../../fabric/emulator/critical-cycle.js';
+import { NO_EVENT } from '../../fabric/emulator/trace.js';
+import { plural } from '../../netlist/wording.js';
+import { effect } from '../app/signal.js';
+import { reveal, type State } from '../app/state.js';
+import { exactTime, grouped } from '../model/format.js';
+import { blockLink, button, type Child, h, hint, refill, row, table } from './dom.js';
+
+export function cyclePanel(state: State): HTMLElement {
+  const panel = h('section');
+  effect([state.cycle], () => {
+    const cycle = state.cycle.value;
+    if (cycle === 'tracing') refill(panel, hint('Tracing the critical cycle…'));
+    else if (cycle) refill(panel, summaryOf(cycle), stepsOf(state, cycle));
+    else
+      refill(
+        panel,
+        hint('There is no cycle to trace until a run gives a few tokens. Feed it more, or see the Fault tab.'),
+      );
+  });
+  return panel;
+}
+
+function summaryOf({ cycleTimePs, gatePs, wirePs, surroundingsPs, tokens }: CriticalCycle): Child {
+  // The largest share takes up the rounding, so that what is shown adds up.
+  const [gates, outside] = [Math.round(gatePs), Math.round(surroundingsPs)];
+  const shares = [
+    ['gates', gates],
+    ['wires', wirePs > 0 ? Math.round(cycleTimePs) - gates - outside : 0],
+    ['surroundings', outside],
+  ] as const;
+  const slices = shares.map(([name, ps]) => {
+    const slice = h('i', { className: name });
+    slice.style.flexGrow = String(ps);
+    return slice;
+  });
+  return [
+    h('p', { className: 'figure' }, h('strong', {}, exactTime(cycleTimePs)), ' cycle time'),
+    h('div', { className: 'shares' }, slices),
+    h(
+      'ul',
+      { className: 'share-key', ariaLabel: 'Shares of the cycle time' },
+      shares.map(([name, ps]) => h('li', {}, h('i', { className: name }), `${name} ${grouped(ps)}`)),
+    ),
+    hint(`The mean over ${plural(tokens, 'token')}, with prompt surroundings.`),
+  ];
+}
+
+function stepsOf(state: State, { steps, tokensPerTurn }: CriticalCycle): Child {
+  const rows = steps.map(({ block, value, pin, wirePs, gatePs }, index) => [
+    String(index + 1),
+    [value ? '↑ ' : '↓ ', blockLink(state, block, 'Cycle')],
+    pin === NO_EVENT ? 'outside' : grouped(wirePs),
+    grouped(gatePs),
+  ]);
+  const [wires, gates] = (['wirePs', 'gatePs'] as const).map((part) =>
+    steps.reduce((sum, step) => sum + step[part], 0),
+  );
+  const listing = table('Critical cycle', ['#', 'Net', 'Wire', 'Gate'], rows);
+  const totals = ['', `one turn: ${exactTime(wires + gates)}`, grouped(wires), grouped(gates)];
+  listing.className = 'listing';
+  listing.createTFoot().append(
+    h(
+      'tr',
+      {},
+      totals.map((total) => h('td', {}, total)),
+    ),
+  );
+  const yields =
+    tokensPerTurn >= 1
+      ? `gives ${plural(tokensPerTurn, 'token')}`
+      : `is 1 of ${Math.round(1 / tokensPerTurn)} in a token`;
+  return [
+    row(
+      h('h2', {}, 'Critical cycle'),
+      button('Zoom to it', () =>
+        reveal(
+          state,
+          steps.map(({ block }) => block),
+        ),
+      ),
+    ),
+    hint(
+      `Each change waited last for the one above it. The path varies with the data: this is the turn nearest the mean, and it ${yields}.`,
+    ),
+    listing,
+  ];
+}

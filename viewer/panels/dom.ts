@@ -1,0 +1,116 @@
+/** Builds the page from elements and text nodes. Nothing is ever parsed as markup, so a user's names stay text. */
+import { type Signal, throttled } from '../app/signal.js';
+import { reveal, type State, selectionOf, type Tab } from '../app/state.js';
+
+export type Child = Node | string | false | undefined | readonly Child[];
+
+type Properties<Tag extends keyof HTMLElementTagNameMap> = Partial<
+  Omit<HTMLElementTagNameMap[Tag], 'innerHTML' | 'outerHTML' | 'style'>
+>;
+
+/** Text that changes with the run is brought up to date this often, which is as fast as it can be read. */
+const READOUT_INTERVAL_MS = 120;
+
+export function h<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Properties<Tag> = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  const element = Object.assign(document.createElement(tag), properties);
+  fill(element, children);
+  return element;
+}
+
+export function fill(element: Element, ...children: Child[]): void {
+  const flat = (child: Child): (Node | string)[] =>
+    !child ? [] : typeof child === 'string' || child instanceof Node ? [child] : child.flatMap(flat);
+  element.replaceChildren(...flat(children));
+}
+
+/** Setting the same text again would still make the browser lay the page out. */
+export function setText(element: Element, text: string): void {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+export function button(label: string, onclick: () => void, properties: Properties<'button'> = {}): HTMLButtonElement {
+  return h('button', { type: 'button', onclick, ...properties }, label);
+}
+
+/** A button that shows a symbol, and has a name. */
+export function symbolButton(symbol: string, name: string, onclick: () => void): HTMLButtonElement {
+  return button(symbol, onclick, { ariaLabel: name, title: name, className: 'symbol' });
+}
+
+export function hint(...children: Child[]): HTMLElement {
+  return h('p', { className: 'hint' }, children);
+}
+
+export function row(...children: Child[]): HTMLElement {
+  return h('div', { className: 'row' }, children);
+}
+
+export function table(
+  name: string,
+  headings: readonly string[],
+  rows: readonly (readonly Child[])[],
+): HTMLTableElement {
+  return h(
+    'table',
+    { ariaLabel: name },
+    h(
+      'thead',
+      {},
+      h(
+        'tr',
+        {},
+        headings.map((heading) => h('th', { scope: 'col' }, heading)),
+      ),
+    ),
+    h(
+      'tbody',
+      {},
+      rows.map((cells) =>
+        h(
+          'tr',
+          {},
+          cells.map((cell) => h('td', {}, cell)),
+        ),
+      ),
+    ),
+  );
+}
+
+/** A net's name, which selects it and brings it into view. It goes to the inspector unless told to stay. */
+export function blockLink(state: State, block: number, tab: Tab = 'Inspect'): Child {
+  const design = state.design.value;
+  if (!design) return undefined;
+  const selection = selectionOf(design, block);
+  const choose = (): void => {
+    state.selection.value = selection;
+    state.tab.value = tab;
+    reveal(state, [block]);
+  };
+  return button(selection.name, choose, { className: 'link', title: selection.name });
+}
+
+/** Keeps a readout of the run fresh, while its tab is open if it is on one. */
+export function readout(
+  state: State,
+  tab: Tab | undefined,
+  update: () => void,
+  ...others: Pick<Signal<unknown>, 'watch'>[]
+): void {
+  const refresh = throttled(READOUT_INTERVAL_MS, () => {
+    if (tab === undefined || state.tab.value === tab) update();
+  });
+  for (const signal of [state.frame, state.tab, ...others]) signal.watch(refresh);
+}
+
+/** Rebuilds part of the page. If that held the focus, the control in the same place takes it. */
+export function refill(element: HTMLElement, ...children: Child[]): void {
+  const controls = (): Element[] => [...element.querySelectorAll('button, input, select, textarea')];
+  const focused = document.activeElement ? controls().indexOf(document.activeElement) : -1;
+  fill(element, children);
+  const successor = focused < 0 ? undefined : (controls()[focused] ?? controls().at(-1));
+  if (successor instanceof HTMLElement) successor.focus({ preventScroll: true });
+}

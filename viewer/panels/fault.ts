@@ -1,0 +1,110 @@
+/** Why the design stopped, or did not route. */
+
+import type { Player } from '../app/player.js';
+import { effect } from '../app/signal.js';
+import type { Design, State } from '../app/state.js';
+import { around } from '../geometry/plan.js';
+import { exactTime, grouped } from '../model/format.js';
+import type { Stop } from '../model/frame.js';
+import { blockLink, button, type Child, fill, h, hint, readout, refill } from './dom.js';
+
+const LINES_SHOWN = 100;
+const TITLES = {
+  deadlock: 'Deadlock',
+  'illegal-code': 'Illegal code',
+  handshake: 'Handshake violation',
+  livelock: 'Livelock',
+};
+
+export function faultPanel(state: State, player: Player): HTMLElement {
+  const [fault, notices] = [h('div'), h('div')];
+  effect([state.design, state.stop], () => {
+    const [design, stop] = [state.design.value, state.stop.value];
+    if (design?.failure) refill(fault, describeOveruse(state, design));
+    else if (design && stop) refill(fault, describeStop(state, design, stop, player));
+    else refill(fault, hint('Nothing has stopped the run. A deadlock or an illegal code would be explained here.'));
+  });
+  let shown = '';
+  const refresh = (): void => {
+    const lines = [...(state.frame.value?.warnings ?? []), ...(state.design.value?.notices ?? [])];
+    if (lines.join() === shown) return;
+    shown = lines.join();
+    fill(
+      notices,
+      lines.length > 0 && h('h2', {}, 'Notes and warnings'),
+      lines.map((line) => hint(line)),
+    );
+  };
+  readout(state, 'Fault', refresh, state.design);
+  return h('section', {}, fault, notices);
+}
+
+function headline(title: string, message: string): Child {
+  return h('div', { className: 'verdict' }, h('h3', {}, title), h('p', {}, message));
+}
+
+function describeStop(state: State, { layout }: Design, stop: Stop, player: Player): Child {
+  const { kind, message, blocks, levels, culprit } = stop;
+  const origin = (block: number): Child => {
+    const { label, kind: blockKind } = layout.circuit.blocks[block];
+    const gate = label?.gates.at(-1);
+    return h(
+      'small',
+      {},
+      gate ? `${gate.cell} ${gate.name}, ${gate.file}:${gate.line}` : blockKind.replace('Pad', ' pad'),
+    );
+  };
+  const link = (block: number): Child => blockLink(state, block, 'Fault');
+  const step = (block: number, at: number): HTMLElement => {
+    const closes = blocks.indexOf(block) < at;
+    const words = at === 0 ? [link(block)] : ['waits for ', link(block), ` to ${levels[at] ? 'fall' : 'rise'}`];
+    return h(
+      'li',
+      {},
+      words,
+      closes ? h('small', {}, `which is ${blocks.indexOf(block) + 1} again: the chain is closed`) : origin(block),
+    );
+  };
+  const shown = blocks.slice(0, LINES_SHOWN);
+  if (kind === 'deadlock') {
+    const chain = h('ol', { className: 'chain', ariaLabel: 'Who waits for whom' }, shown.map(step));
+    return [headline(TITLES[kind], message), h('h2', {}, 'Who waits for whom'), chain];
+  }
+  const goBack = (): void => player.move({ kind: 'seek', toPs: culprit.timePs });
+  return [
+    headline(TITLES[kind], message),
+    kind !== 'livelock' && [
+      h('h2', {}, 'The gate and the moment'),
+      h(
+        'p',
+        { className: 'chain' },
+        link(culprit.block),
+        ' changed at ',
+        button(exactTime(culprit.timePs), goBack, { className: 'link' }),
+        origin(culprit.block),
+      ),
+    ],
+    h('h2', {}, 'Nets'),
+    h(
+      'ul',
+      { className: 'chain', ariaLabel: 'Nets at fault' },
+      shown.map((block) => h('li', {}, link(block), origin(block))),
+    ),
+  ];
+}
+
+function describeOveruse(state: State, { layout: { overuse }, failure }: Design): Child {
+  const lines = overuse.slice(0, LINES_SHOWN).map(({ name, x, y, nets }) => {
+    const show = (): void => {
+      state.focus.value = around([x, y], 1.5);
+    };
+    const wanting = nets.map((net) => [' ', blockLink(state, net, 'Fault')]);
+    return h('li', {}, button(name, show, { className: 'link' }), h('small', {}, 'is wanted by', wanting));
+  });
+  return [
+    headline('Does not route', failure ?? ''),
+    hint('Overused wires are drawn thick and red. The Layout tab can move clusters or add tracks.'),
+    h('ul', { className: 'chain', ariaLabel: 'Overused wires' }, lines),
+    overuse.length > LINES_SHOWN && hint(`and ${grouped(overuse.length - LINES_SHOWN)} more`),
+  ];
+}

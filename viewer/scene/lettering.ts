@@ -1,0 +1,118 @@
+/** Writes on the tiles in view, as much as there is room for. */
+import { isPad, netName } from '../../fabric/network.js';
+import { EAST, NORTH, pinSide, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
+import { clamp } from '../../par/place/bounds.js';
+import type { Design } from '../app/state.js';
+import { BODY, centreOf, ELEMENT_LEFT, ELEMENT_RIGHT, type Point } from '../geometry/plan.js';
+import { shortened } from '../model/format.js';
+import { fadeIn } from './camera.js';
+import { drawFace, FACE_WIDTH } from './face.js';
+import { type Ink, write } from './ink.js';
+import { colours, MONO_WIDTH } from './palette.js';
+
+/** Pixels to a tile, from which each kind of lettering shows. */
+const SCALES = { channels: 24, pads: 84, tiles: 200, names: 300, pins: 900, faces: 1500 };
+
+/** From here on the lettering changes with the signals, and must be drawn for every frame. */
+export function showsFaces(scale: number): boolean {
+  return scale >= SCALES.faces;
+}
+
+export function letter(ink: Ink, design: Design, signals: Float32Array | undefined): void {
+  const { grid } = design.plan;
+  const { scale, visible } = ink.camera;
+  if (scale < SCALES.channels) return;
+  const [left, bottom, right, top] = visible.map((edge) => clamp(Math.round(edge), 0, grid.span - 1));
+  for (let y = bottom; y <= top; y++) {
+    for (let x = left; x <= right; x++) {
+      const tile = grid.tileAt(x, y);
+      const sites = Array.from({ length: grid.slots(tile) }, (_, slot) => grid.siteAt(tile, slot));
+      const blocks = sites.flatMap((site) => design.blockAt.get(site) ?? []);
+      if (grid.kindOf(tile) === 'logic') letterCluster(ink, design, tile, blocks, signals);
+      else if (blocks.length > 0) letterPads(ink, design, tile, blocks);
+    }
+  }
+}
+
+function letterCluster(ink: Ink, design: Design, tile: number, blocks: number[], signals?: Float32Array): void {
+  const { context, camera } = ink;
+  const { plan, layout } = design;
+  const [x, y] = plan.centre(tile);
+  if (camera.scale < SCALES.tiles) return;
+  const [nameX, nameY] = camera.toScreen([x + BODY, y - BODY]);
+  write(context, plan.grid.tileName(tile), [nameX - 2, nameY + 8], { size: 10, colour: colours.quiet, align: 'right' });
+  if (camera.scale >= SCALES.pins) letterPins(ink, design, tile);
+  context.globalAlpha = fadeIn(camera.scale, SCALES.names, SCALES.names + 40);
+  for (const block of context.globalAlpha > 0 ? blocks : []) {
+    const [left, top, width, height] = camera.toRectangle(plan.siteBox(layout.sites[block]));
+    if (left > camera.width || top > camera.height || left + width < 0 || top + height < 0) continue;
+    if (showsFaces(camera.scale) && signals) {
+      const unit = Math.min(height / 100, width / FACE_WIDTH);
+      context.save();
+      context.transform(unit, 0, 0, unit, left, top + (height - 100 * unit) / 2);
+      drawFace(context, layout, signals, block, width / unit);
+      context.restore();
+    } else letterElement(ink, design, block, [left + width / 2, top + height / 2], height);
+  }
+  context.globalAlpha = 1;
+}
+
+function letterElement(
+  { context, camera }: Ink,
+  { layout }: Design,
+  block: number,
+  [x, y]: Point,
+  height: number,
+): void {
+  const size = Math.round(clamp(height * 0.3, 9, 14));
+  const room = (ELEMENT_RIGHT - ELEMENT_LEFT) * camera.scale - 10;
+  const { label, kind } = layout.circuit.blocks[block];
+  const hasTwoLines = height > 2.7 * size;
+  const name = shortened(netName(layout.circuit, block), room / (size * MONO_WIDTH));
+  write(context, name, [x, hasTwoLines ? y - 0.52 * size : y + 0.5], { size, align: 'center' });
+  if (!hasTwoLines) return;
+  const cells = shortened(label?.gates.map(({ cell }) => cell).join(' + ') || kind, room / ((size - 1) * MONO_WIDTH));
+  write(context, cells, [x, y + 0.68 * size], { size: size - 1, colour: colours.quiet, align: 'center' });
+}
+
+function letterPins({ context, camera }: Ink, { plan }: Design, tile: number): void {
+  const { grid } = plan;
+  const name = (text: string, pin: number, at: Point): void => {
+    const [side, [x, y]] = [pinSide(grid, tile, pin), camera.toScreen(at)];
+    const place: Point = side <= WEST ? [x + 10 * STEP_X[side], y - 6] : [x + 10, y - 7 * STEP_Y[side]];
+    write(context, text, place, { size: 8, colour: colours.quiet, align: 'center' });
+  };
+  for (let pin = 0; pin < grid.inputPins(tile); pin++) name(`I${pin}`, pin, plan.inputPin(tile, pin));
+  for (let slot = 0; slot < grid.slots(tile); slot++) name(`O${slot}`, slot, plan.outputPin(tile, slot));
+}
+
+/** Each pad by its net; or from afar, each group of pads by the channels in it. */
+function letterPads({ context, camera }: Ink, { plan, layout }: Design, tile: number, blocks: number[]): void {
+  const { circuit, sites, acks } = layout;
+  const side = pinSide(plan.grid, tile, 0);
+  const label = (text: string, at: Point, size: number, colour: string): void => {
+    const [x, y] = camera.toScreen([at[0] - 0.1 * STEP_X[side], at[1] - 0.1 * STEP_Y[side]]);
+    context.save();
+    context.translate(x - 2 * STEP_X[side], y + 2 * STEP_Y[side]);
+    if (side > WEST) context.rotate(-Math.PI / 2);
+    write(context, shortened(text, 24), [0, 0], {
+      size,
+      colour,
+      align: side === EAST || side === NORTH ? 'right' : 'left',
+    });
+    context.restore();
+  };
+  if (camera.scale < SCALES.pads) {
+    const here = circuit.pinout.channels.filter(({ digits }) => digits.flat().some((rail) => blocks.includes(rail)));
+    const names = [
+      ...here.map(({ name }) => name),
+      ...blocks.filter((pad) => acks[pad]).map((pad) => netName(circuit, pad)),
+    ];
+    label(names.join(' '), centreOf(plan.tileBox(tile)), 10, colours.quiet);
+    return;
+  }
+  const size = Math.round(clamp(camera.scale * 0.09, 8, 13));
+  for (const pad of blocks.filter((block) => isPad(circuit.blocks[block]))) {
+    label(netName(circuit, pad), centreOf(plan.siteBox(sites[pad])), size, acks[pad] ? colours.ack : colours.quiet);
+  }
+}

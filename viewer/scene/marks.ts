@@ -1,0 +1,151 @@
+/** What the open panel is talking about, marked on the device. */
+import { PINS } from '../../fabric/element.js';
+import type { CriticalCycle } from '../../fabric/emulator/critical-cycle.js';
+import { NO_EVENT } from '../../fabric/emulator/trace.js';
+import { listAt } from '../../fabric/network.js';
+import type { Design, Selection, State } from '../app/state.js';
+import { pathOf } from '../geometry/drawing.js';
+import { around, BODY, type Box, centreOf, ELEMENT_LEFT, ELEMENT_RIGHT, type Point } from '../geometry/plan.js';
+import type { Floorplan } from '../model/floorplan.js';
+import type { Stop } from '../model/frame.js';
+import { openness } from './camera.js';
+import type { Ink } from './ink.js';
+import { colours } from './palette.js';
+
+/** More marks than this hide what they mark. */
+const MOST_MARKS = 300;
+const BADGE_GAP_PX = 17;
+
+/** The nets to pick out from the rest, if any. */
+export function subjectOf({ tab, cycle, stop, selection }: State, { layout }: Design): readonly number[] | undefined {
+  if (tab.value === 'Cycle' && typeof cycle.value === 'object') return cycle.value.steps.map(({ block }) => block);
+  if (tab.value === 'Fault' && stop.value) return withDrivers(stop.value.blocks);
+  if (selection.value && selection.value.tile === undefined) return withDrivers(selection.value.blocks);
+  return tab.value === 'Fault' && layout.overuse.length > 0 ? [] : undefined;
+
+  /** An output pad's net is that of its driver. */
+  function withDrivers(blocks: readonly number[]): number[] {
+    const all = layout.circuit.blocks;
+    return blocks
+      .flatMap((block) => (all[block].kind === 'outputPad' ? [block, ...all[block].inputs] : block))
+      .filter((net) => net >= 0);
+  }
+}
+
+export class Marker {
+  private readonly badges: Point[] = [];
+
+  constructor(
+    private readonly ink: Ink,
+    private readonly design: Design,
+  ) {}
+
+  mark({ tab, cycle, stop, selection, floorplan }: State): void {
+    if (tab.value === 'Cycle' && typeof cycle.value === 'object') this.markCycle(cycle.value);
+    if (tab.value === 'Layout') this.markFloorplan(floorplan.value);
+    if (selection.value) this.markSelection(selection.value, tab.value === 'Inspect');
+    if (tab.value === 'Fault' && stop.value) this.markStop(stop.value);
+  }
+
+  /** A cluster in the hand, over the tile that it would land on. */
+  markDrag(cluster: number, at: Point): void {
+    const { plan } = this.design;
+    const tile = plan.tileNear(at);
+    if (tile !== undefined && plan.grid.kindOf(tile) === plan.grid.kindOf(cluster)) {
+      this.ink.outline(plan.tileBox(tile), colours.path, 2);
+    }
+    this.ink.outline(around(at, BODY), colours.chosen, 1.5, [4, 3]);
+    this.ink.arrow(centreOf(plan.tileBox(cluster)), at, colours.chosen, 0);
+  }
+
+  private markSelection({ blocks, tile }: Selection, hasFlyLines: boolean): void {
+    const { ink, design } = this;
+    if (tile !== undefined) ink.outline(design.plan.tileBox(tile), colours.chosen, 2);
+    if (tile !== undefined || blocks.length !== 1) return;
+    const [block] = blocks;
+    ink.outline(this.boxOf(block), colours.chosen, 2);
+    if (!hasFlyLines) return;
+    const { plan, layout, fanout } = design;
+    const readers = Array.from(listAt(fanout, block), (connection) => Math.floor(connection / PINS));
+    const drivers = layout.circuit.blocks[block].inputs.filter((driver) => driver >= 0);
+    // Lines from edge to edge leave the faces clear.
+    const fly = (from: number, to: number, colour: string, dash: number[]): void => {
+      const [start, end] = [this.boxOf(from), this.boxOf(to)];
+      const isLogic = (at: number): boolean => plan.grid.kindOf(plan.grid.tileOf(layout.sites[at])) === 'logic';
+      const [[startX, startY], [endX, endY]] = [centreOf(start), centreOf(end)];
+      const ends: Point[] = [
+        [isLogic(from) ? start[2] : startX, startY],
+        [isLogic(to) ? end[0] : endX, endY],
+      ];
+      ink.line(ends, colour, 1, dash);
+      ink.outline(from === block ? end : start, colour, 1);
+    };
+    ink.context.globalAlpha = ink.camera.scale > 1000 ? 0.25 : 0.8;
+    for (const driver of drivers) fly(driver, block, colours.quiet, [2, 4]);
+    for (const reader of readers.slice(0, MOST_MARKS)) fly(block, reader, colours.chosen, [7, 4]);
+    ink.context.globalAlpha = 1;
+  }
+
+  private markCycle({ steps }: CriticalCycle): void {
+    const { ink, design } = this;
+    steps.forEach(({ block, pin }, index) => {
+      const before = centreOf(this.boxOf(steps.at(index - 1)?.block ?? block));
+      if (pin === NO_EVENT) ink.line([before, centreOf(this.boxOf(block))], colours.path, 1.5, [3, 4]);
+      else ink.line(pathOf(design.layout.traces, block * PINS + pin), colours.path, 2);
+    });
+    for (const { block } of steps) ink.outline(this.boxOf(block), colours.path);
+    for (const [index, { block }] of steps.entries()) this.number(block, index + 1, colours.path);
+  }
+
+  private markStop({ kind, blocks }: Stop): void {
+    const { ink } = this;
+    const shown = blocks.slice(0, MOST_MARKS);
+    for (const block of shown) ink.outline(this.boxOf(block), colours.alarm, 2);
+    if (kind !== 'deadlock') return;
+    for (let at = 1; at < shown.length; at++)
+      ink.arrow(this.anchorOf(shown[at - 1]), this.anchorOf(shown[at]), colours.alarm);
+    for (const [index, block] of shown.entries()) this.number(block, index + 1, colours.alarm);
+  }
+
+  private markFloorplan(floorplan: Floorplan): void {
+    const { ink } = this;
+    const { plan, constraints } = this.design;
+    for (const { module, from, to } of constraints?.regions ?? []) {
+      const [left, right] = [Math.min(from[0], to[0]) - 0.42, Math.max(from[0], to[0]) + 0.42];
+      const [bottom, top] = [Math.min(from[1], to[1]) - 0.42, Math.max(from[1], to[1]) + 0.42];
+      ink.outline([left, bottom, right, top], colours.text, 1, [6, 4]);
+      ink.badge([(left + right) / 2, top], module, colours.text);
+    }
+    for (const cluster of floorplan.locks) {
+      const box = plan.tileBox(floorplan.destinationOf(cluster));
+      ink.outline(box, colours.path, 2);
+      if (ink.camera.scale > 60) ink.badge([centreOf(box)[0], box[3]], 'locked', colours.path);
+    }
+    for (const [from, to] of floorplan.moves) {
+      const colour = floorplan.locks.has(from) ? colours.path : colours.quiet;
+      ink.arrow(centreOf(plan.tileBox(from)), centreOf(plan.tileBox(to)), colour, 0);
+    }
+  }
+
+  /** A number that would land on another is left out. */
+  private number(block: number, number: number, colour: string): void {
+    const at = this.anchorOf(block);
+    const gap = BADGE_GAP_PX / this.ink.camera.scale;
+    if (this.badges.some(([x, y]) => Math.hypot(x - at[0], y - at[1]) < gap)) return;
+    this.badges.push(at);
+    this.ink.badge(at, String(number), colour);
+  }
+
+  private anchorOf(block: number): Point {
+    const box = this.boxOf(block);
+    return [box[2], centreOf(box)[1]];
+  }
+
+  /** As drawn now: an element reaches across its cluster until that opens. */
+  private boxOf(block: number): Box {
+    const { plan, layout } = this.design;
+    const [left, ...rest] = plan.siteBox(layout.sites[block]);
+    const isLogic = plan.grid.kindOf(plan.grid.tileOf(layout.sites[block])) === 'logic';
+    return [left - (isLogic ? (ELEMENT_LEFT + ELEMENT_RIGHT) * (1 - openness(this.ink.camera.scale)) : 0), ...rest];
+  }
+}

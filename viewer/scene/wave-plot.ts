@@ -1,0 +1,108 @@
+/** Draws waves. A channel is a band that swells as its digits turn to DATA, with its token written in it. */
+import type { Point } from '../geometry/plan.js';
+import { shortened } from '../model/format.js';
+import type { Frame, Probe, Wave } from '../model/frame.js';
+import type { Layout } from '../model/layout.js';
+import { stroke, write } from './ink.js';
+import { colours, MONO_WIDTH } from './palette.js';
+
+export const RULER_HEIGHT = 18;
+export const ROW_HEIGHT = 19;
+const SWING = 7;
+const LEAST_TICK_GAP_PX = 80;
+const LABEL_SIZE = 10;
+
+type Context = CanvasRenderingContext2D;
+
+export interface Plot {
+  readonly width: number;
+  readonly height: number;
+  readonly spanPs: number;
+}
+
+export function drawWaves(context: Context, plot: Plot, layout: Layout, probes: readonly Probe[], frame: Frame): void {
+  const xOf = (timePs: number): number => ((timePs - frame.wavesFromPs) / plot.spanPs) * plot.width;
+  const upright = (x: number, from: number, colour: string): void =>
+    stroke(
+      context,
+      [from, plot.height].map((y): Point => [Math.round(x) + 0.5, y]),
+      colour,
+    );
+  const tickPs = roundUp((LEAST_TICK_GAP_PX / plot.width) * plot.spanPs);
+  for (let timePs = tickPs * Math.floor(frame.wavesFromPs / tickPs); xOf(timePs) < plot.width; timePs += tickPs) {
+    upright(xOf(timePs), 4, '#1d2636');
+    write(context, `${timePs / 1000} ns`, [xOf(timePs) + 4, 9], { size: 9, colour: colours.quiet });
+  }
+  frame.waves.forEach((wave, index) => {
+    const { channel, blocks } = probes[index];
+    const y = RULER_HEIGHT + (index + 0.5) * ROW_HEIGHT;
+    const steps = stepsOf(wave, xOf, Math.min(plot.width, xOf(frame.newestPs)));
+    if (channel === undefined) {
+      const colour = layout.acks[blocks[0]] ? colours.ack : colours.data;
+      stroke(
+        context,
+        steps.map(([x, level]) => [x, y + (level ? -1 : 1) * (SWING - 2)]),
+        colour,
+        1.3,
+      );
+      return;
+    }
+    drawBand(context, steps, y, layout.circuit.pinout.channels[channel].digits.length);
+    drawTokens(context, wave, steps, xOf, y);
+  });
+  upright(xOf(frame.timePs), 0, colours.chosen);
+}
+
+/** To 1, 2 or 5 times a power of ten. */
+function roundUp(least: number): number {
+  const decade = 10 ** Math.floor(Math.log10(least));
+  return decade * ([1, 2, 5].find((step) => step * decade >= least) ?? 10);
+}
+
+/** The corners of a wave, each an x and a level. Of the changes within one pixel, the last two are enough. */
+function stepsOf({ timesPs, levels }: Wave, xOf: (timePs: number) => number, endX: number): Point[] {
+  const steps: Point[] = [[0, levels[0]]];
+  for (let at = 1; at < levels.length; at++) {
+    const x = Math.round(xOf(timesPs[at]));
+    if (at + 2 < levels.length && Math.round(xOf(timesPs[at + 2])) === x) continue;
+    steps.push([x, steps[steps.length - 1][1]], [x, levels[at]]);
+  }
+  steps.push([endX, levels[levels.length - 1]]);
+  return steps;
+}
+
+function drawBand(context: Context, steps: readonly Point[], y: number, digits: number): void {
+  const reach = (level: number): number => 0.5 + (SWING - 0.5) * Math.min(1, level / digits);
+  context.beginPath();
+  for (const [x, level] of steps) context.lineTo(x, y - reach(level));
+  for (const [x, level] of steps.toReversed()) context.lineTo(x, y + reach(level));
+  context.fillStyle = '#8a5c0c';
+  context.fill();
+}
+
+/** Each is centred on the stretch for which the band stays as it was when the token came. */
+function drawTokens(
+  context: Context,
+  { tokens }: Wave,
+  steps: readonly Point[],
+  xOf: (ps: number) => number,
+  y: number,
+): void {
+  const endX = steps[steps.length - 1][0];
+  tokens.forEach(({ value, expected, timePs }, index) => {
+    const x = xOf(timePs);
+    const from = Math.max(0, steps.findLast(([at, level]) => at <= x && level === 0)?.[0] ?? 0);
+    const nextX = tokens[index + 1] ? xOf(tokens[index + 1].timePs) : endX;
+    const to = Math.min(nextX, steps.find(([at, level]) => at > x + 1 && level === 0)?.[0] ?? endX);
+    const room = (to - from) / (LABEL_SIZE * MONO_WIDTH);
+    const text = expected === undefined ? `${value}` : `${value} ≠ ${expected}`;
+    if (room < Math.min(text.length, 4) || (x < 0 && steps[0][1] === 0)) return;
+    const colour = expected === undefined ? '#fff3d9' : '#ffffff';
+    write(context, shortened(text, room), [(from + to) / 2, y + 0.5], {
+      size: LABEL_SIZE,
+      colour,
+      align: 'center',
+      bold: expected !== undefined,
+    });
+  });
+}

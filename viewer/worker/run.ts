@@ -1,0 +1,174 @@
+/** One run from reset: an emulation, what it has done lately, and a cursor in that. */
+import type { Circuit } from '../../fabric/circuit.js';
+import { Emulation } from '../../fabric/emulator/emulation.js';
+import type { LocatedFault } from '../../fabric/emulator/fault.js';
+import { clamp } from '../../par/place/bounds.js';
+import type { Breakpoint, Frame, Move, Stop } from '../model/frame.js';
+import type { Feed } from '../model/request.js';
+import { Activity } from './activity.js';
+import { emulationOptions } from './feed.js';
+import { History } from './history.js';
+import { TokenLog } from './tokens.js';
+
+/** The emulator reports changes out of order by less than this, so it is kept this far ahead of the cursor. */
+const LEAD_PS = 128;
+const SLICE_PS = 500;
+/** The last wavefronts are given this long to fade. */
+const AFTERGLOW_PS = 1000;
+/** How long a move may keep the thread. One that needs longer ends short. */
+const PLAY_BUDGET_MS = 14;
+const STEP_BUDGET_MS = 2000;
+
+export interface ChannelSetting {
+  readonly responsePs: number;
+  readonly stalled: boolean;
+}
+
+export class Run {
+  timePs = 0;
+  stop?: Stop;
+  readonly emulation: Emulation;
+  readonly history: History;
+  readonly tokens: TokenLog;
+  readonly activity: Activity;
+  private furthestPs = 0;
+
+  constructor(circuit: Circuit, feed: Feed) {
+    const { channels } = circuit.pinout;
+    this.tokens = new TokenLog(channels.length);
+    this.activity = new Activity(circuit);
+    this.emulation = new Emulation(circuit, {
+      ...emulationOptions(channels, feed),
+      onToken: (link, value, timePs) => this.tokens.add(channels.indexOf(link.channel), link, value, timePs),
+      onTransition: (block, timePs, value, pin) => {
+        this.history.add(block, timePs);
+        this.activity.add(block, timePs, value, pin);
+      },
+    });
+    this.history = new History(this.emulation.kernel.outputs);
+  }
+
+  get oldestPs(): number {
+    return Math.min(this.timePs, Math.max(this.history.oldestPs, this.tokens.oldestPs));
+  }
+
+  get newestPs(): number {
+    return this.furthestPs;
+  }
+
+  /** As seen from the cursor, which the emulation is ahead of. */
+  get status(): Frame['status'] {
+    return this.timePs >= this.endPs ? this.emulation.status : 'running';
+  }
+
+  /** Takes effect at the newest moment of the run, wherever the cursor is. */
+  setChannel(channel: number, setting: ChannelSetting): void {
+    const { emulation } = this;
+    Object.assign(emulation.links[channel], setting);
+    if (emulation.status === 'finished') return;
+    // A stalled device goes on from the moment that it came to rest, and the cursor has gone a little past that.
+    if (emulation.status === 'stalled') {
+      const restPs = Math.max(emulation.kernel.nowPs, this.history.newestPs);
+      this.furthestPs = Math.min(this.furthestPs, restPs);
+      this.moveTo(Math.min(this.timePs, restPs));
+      emulation.environment.wake(restPs);
+    }
+    emulation.wake();
+  }
+
+  /** Gives the breakpoint that cut the move short, if one did. */
+  move(move: Move, breakpoints: readonly Breakpoint[]): Breakpoint | undefined {
+    if (move.kind === 'play') return this.play(this.timePs + move.byPs, breakpoints);
+    if (move.kind === 'seek') this.moveTo(clamp(move.toPs, this.oldestPs, this.furthestPs));
+    else if (move.direction > 0) this.stepOn(move.kind);
+    else this.moveTo(Math.max(this.oldestPs, this.lastBefore(move.kind, Math.ceil(this.timePs) - 1)));
+    return undefined;
+  }
+
+  private get endPs(): number {
+    const { status, fault } = this.emulation;
+    if (fault && fault.kind !== 'deadlock') return fault.timePs;
+    return status === 'running' ? Number.POSITIVE_INFINITY : this.history.newestPs + AFTERGLOW_PS;
+  }
+
+  private play(toPs: number, breakpoints: readonly Breakpoint[]): Breakpoint | undefined {
+    const deadlineMs = performance.now() + PLAY_BUDGET_MS;
+    do {
+      const slicePs = this.prepare(toPs);
+      const hits = breakpoints.map((breakpoint) => ({ breakpoint, atPs: this.hitBy(breakpoint, slicePs) }));
+      const [hit] = hits.filter(({ atPs }) => atPs <= slicePs).sort((a, b) => a.atPs - b.atPs);
+      this.moveTo(hit?.atPs ?? slicePs);
+      if (hit) return hit.breakpoint;
+    } while (this.timePs < Math.min(toPs, this.endPs) && performance.now() < deadlineMs);
+    return undefined;
+  }
+
+  private stepOn(kind: 'transition' | 'token'): void {
+    const deadlineMs = performance.now() + STEP_BUDGET_MS;
+    do {
+      const slicePs = this.prepare(this.timePs + SLICE_PS);
+      const nextPs = this.firstBy(kind, slicePs);
+      this.moveTo(Math.min(nextPs, slicePs));
+      if (nextPs <= slicePs) return;
+    } while (this.status === 'running' && performance.now() < deadlineMs);
+  }
+
+  /** Emulates one slice towards a moment, and says how far the cursor may then go. */
+  private prepare(toPs: number): number {
+    const slicePs = Math.min(toPs, this.timePs + SLICE_PS);
+    this.emulation.advance(slicePs + LEAD_PS);
+    return Math.max(this.timePs, Math.min(slicePs, this.endPs));
+  }
+
+  private moveTo(timePs: number): void {
+    this.timePs = timePs;
+    this.furthestPs = Math.max(this.furthestPs, timePs);
+    this.history.seek(timePs);
+    const { fault } = this.emulation;
+    if (fault && timePs >= this.endPs) this.stop ??= this.explain(fault);
+  }
+
+  /** A fault shows at a pad, but it is the gate behind the pad that did wrong. */
+  private explain(fault: LocatedFault): Stop {
+    const { levels, changedAtPs } = this.history;
+    const [first = 0] = fault.blocks;
+    const { kind, inputs } = this.emulation.circuit.blocks[first];
+    const block = kind === 'outputPad' && inputs[0] >= 0 ? inputs[0] : first;
+    const culprit = { block, timePs: Math.max(0, changedAtPs[block]) };
+    return { ...fault, culprit, levels: fault.blocks.map((member) => levels[member]) };
+  }
+
+  /** When a breakpoint is next met, if that is by a given moment. */
+  private hitBy(breakpoint: Breakpoint, byPs: number): number {
+    const { history } = this;
+    if ('channel' in breakpoint) {
+      const tokens = this.tokens.between(breakpoint.channel, this.timePs, byPs);
+      return tokens.find(({ value }) => value === breakpoint.value)?.timePs ?? Number.POSITIVE_INFINITY;
+    }
+    let level = history.levels[breakpoint.block];
+    for (let event = history.cursor; event < history.end && history.timeOf(event) <= byPs; event++) {
+      if (history.blockOf(event) !== breakpoint.block) continue;
+      level ^= 1;
+      if (level === breakpoint.level) return history.timeOf(event);
+    }
+    return Number.POSITIVE_INFINITY;
+  }
+
+  private firstBy(kind: 'transition' | 'token', byPs: number): number {
+    const { history } = this;
+    if (kind === 'transition') return history.cursor < history.end ? history.timeOf(history.cursor) : Infinity;
+    const tokens = this.outputs().flatMap((channel) => this.tokens.between(channel, this.timePs, byPs));
+    return Math.min(...tokens.map(({ timePs }) => timePs));
+  }
+
+  private lastBefore(kind: 'transition' | 'token', byPs: number): number {
+    const { history } = this;
+    const event = history.firstAfter(byPs) - 1;
+    if (kind === 'transition') return event < history.start ? 0 : history.timeOf(event);
+    return Math.max(...this.outputs().map((channel) => this.tokens.latest(channel, byPs, 1)[0]?.timePs ?? 0));
+  }
+
+  private outputs(): number[] {
+    return this.emulation.links.flatMap(({ channel }, index) => (channel.direction === 'output' ? [index] : []));
+  }
+}
