@@ -19,4 +19,5 @@ export { readVectors } from './netlist/vectors.js';
 export { exportBlif } from './par/blif.js';
 export { type BuildOptions, type BuildReport, type BuildResult, build } from './par/build.js';
 export { type Constraints, readConstraints, writeConstraints } from './par/constraints.js';
+export { analyseCycle, type CycleAnalysis } from './par/cycle/analysis.js';
 export { run, runUnplaced, type UnplacedResult } from './par/run.js';

@@ -37,6 +37,11 @@ withFeedFlags(withBuildFlags(program.command('view [files...]')))
   .option('--no-open', 'do not open a browser')
   .action(async (paths, flags) => (await import('./view/command.js')).viewCommand(paths, flags));
 
+withFeedFlags(withBuildFlags(program.command('cycle <files...>')))
+  .description('show the slowest cycle of a bitstream, or of sources once built, by source names')
+  .option('--report <file>', "write it as JSON, with each connection's slack")
+  .action(async (paths, flags) => (await import('./commands/cycle.js')).cycleCommand(paths, flags));
+
 program
   .command('dump <bitstream>')
   .description('print a configuration in FASM syntax')

@@ -16,10 +16,15 @@ export function print(text: string): void {
   writeAll(STANDARD_OUTPUT, text);
 }
 
-/** Everything else, to standard error. Control characters in a user's names must not drive the terminal. */
+/** Control characters in a user's names must not drive the terminal. */
+export function harmless(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, '\ufffd');
+}
+
+/** Everything else, to standard error. */
 export function say(message: string): void {
   clearProgress();
-  writeAll(STANDARD_ERROR, `${message.replace(/[^\P{Cc}\n\t]/gu, '\ufffd')}\n`);
+  writeAll(STANDARD_ERROR, `${harmless(message)}\n`);
 }
 
 export function sayNotices(notices: readonly Notice[]): void {

@@ -1,10 +1,11 @@
 import * as z from 'zod';
 import { MAX_DEVICE_SIZE } from '../fabric/device.js';
 import type { Grid } from '../fabric/grid.js';
-import { isPad, type Network } from '../fabric/network.js';
+import { isPad, type Network, netName } from '../fabric/network.js';
 import { InputError, type SourceLocation } from '../netlist/errors.js';
 import { type FieldPath, readJson, validate } from '../netlist/json.js';
 import type { SourceFile } from '../netlist/source.js';
+import { type CompletionTree, findCompletionTrees, isWhole, joining } from './cycle/completion.js';
 import type { Bounds, Confinement } from './place/bounds.js';
 
 const VERSION = 1;
@@ -30,6 +31,11 @@ const schema = z.strictObject({
     .array(z.strictObject({ module: name, from: tile, to: tile }))
     .readonly()
     .optional(),
+  /** The inputs of completion gates, by the nets that they drive, where a build has grouped them anew. */
+  joins: z
+    .array(z.strictObject({ net: name, inputs: z.array(name).min(2).max(4).readonly() }))
+    .readonly()
+    .optional(),
 });
 
 /** Where parts of a design must go. A tile is `[x, y]`; logic tiles count from 1, inside the ring of pads. */
@@ -48,13 +54,52 @@ export function readConstraints(file: SourceFile): Constraints {
 }
 
 /** One entry to a line, so that the file is easy to edit and to compare. */
-export function writeConstraints({ size, clusters, pads, regions }: Constraints): string {
-  const sections = Object.entries({ clusters, pads, regions }).flatMap(([key, entries = []]) =>
+export function writeConstraints({ size, clusters, pads, regions, joins }: Constraints): string {
+  const sections = Object.entries({ clusters, pads, regions, joins }).flatMap(([key, entries = []]) =>
     entries.length === 0
       ? []
       : `"${key}": [\n${entries.map((entry) => `    ${JSON.stringify(entry)}`).join(',\n')}\n  ]`,
   );
   return `{\n  ${[`"version": ${VERSION}`, ...(size ? [`"size": ${size}`] : []), ...sections].join(',\n  ')}\n}\n`;
+}
+
+/** Rewires completion trees as the constraints say. Each must still gather exactly the signals that it did. */
+export function applyJoins(network: Network, constraints?: Constraints): Network {
+  if (!constraints?.joins?.length) return network;
+  const blocks = [...network.blocks];
+  const trees = findCompletionTrees(network);
+  const treeOf = new Map(trees.flatMap((tree) => tree.gates.map((gate) => [netName(network, gate), { gate, tree }])));
+  const members = new Map(
+    trees.flatMap(({ gates, leaves }) => [...gates, ...leaves].map((block) => [netName(network, block), block])),
+  );
+  const fail = (index: number, problem: string): never => {
+    throw new InputError(problem, origins.get(constraints)?.(['joins', index]));
+  };
+  const rewired = new Map<CompletionTree, number>();
+  for (const [index, { net, inputs }] of constraints.joins.entries()) {
+    const { gate, tree } = treeOf.get(net) ?? fail(index, `"${net}" matches no gate of a completion tree`);
+    blocks[gate] = joining(
+      blocks[gate],
+      inputs.map((input) => members.get(input) ?? fail(index, `"${input}" is in no completion tree`)),
+    );
+    rewired.set(tree, index);
+  }
+  for (const [tree, index] of rewired) {
+    if (!isWhole(blocks, tree))
+      fail(index, `the joins under "${netName(network, tree.gates[0])}" must gather each of its signals once`);
+  }
+  return { ...network, blocks };
+}
+
+/** The joins that keep as they are the completion trees that have a gate among `held`. */
+export function joinsOf(network: Network, held: ReadonlySet<number>): NonNullable<Constraints['joins']> {
+  const trees = findCompletionTrees(network).filter(({ gates }) => gates.some((gate) => held.has(gate)));
+  return trees.flatMap(({ gates }) =>
+    gates.map((gate) => ({
+      net: netName(network, gate),
+      inputs: network.blocks[gate].inputs.map((input) => netName(network, input)),
+    })),
+  );
 }
 
 export function confine(network: Network, grid: Grid, constraints?: Constraints): Confinement {

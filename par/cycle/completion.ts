@@ -1,15 +1,22 @@
 /**
- * Regroups completion trees so that each gate gathers near neighbours. A tree of C-elements is one wide C-element, so
- * its inputs may be joined in any order. Only inputs of one depth change places: the tree keeps its gates, and a late
- * signal that its designer put near the root stays there.
+ * Completion trees. A tree of C-elements is one wide C-element, so its inputs may be joined in any order and to any
+ * depth without changing what it acknowledges. A rebuilt tree keeps its gates, and only their inputs change.
  */
 import { PINS, tableOf } from '../../fabric/element.js';
 import { type Block, fanoutOf, type Network } from '../../fabric/network.js';
 import { settleInReset } from '../../fabric/reset.js';
-import type { Positions } from '../place/bounds.js';
 
-/** The gates of a tree, level by level from its root. */
-export type CompletionTree = readonly (readonly number[])[];
+export interface CompletionTree {
+  /** The root first. */
+  readonly gates: readonly number[];
+  readonly leaves: readonly number[];
+}
+
+/** One level of a tree: how many inputs each of its gates has, and the leaves among those inputs. */
+export interface Level {
+  readonly sizes: number[];
+  readonly leaves: number[];
+}
 
 export function findCompletionTrees(network: Network): CompletionTree[] {
   const { blocks } = network;
@@ -24,13 +31,12 @@ export function findCompletionTrees(network: Network): CompletionTree[] {
   const { outputs } = settleInReset(network, fanout);
   return [...blocks.keys()].flatMap((root) => {
     if (!joins[root] || isInner(root)) return [];
-    const levels: number[][] = [];
-    for (let level = [root]; level.length > 0; level = level.flatMap((gate) => blocks[gate].inputs.filter(isInner)))
-      levels.push(level);
-    const inputs = levels.flat().flatMap((gate) => blocks[gate].inputs);
+    const gates = [root];
+    for (const gate of gates) gates.push(...blocks[gate].inputs.filter(isInner));
+    const leaves = gates.flatMap((gate) => blocks[gate].inputs.filter((input) => !isInner(input)));
     // Inputs that start out of step are held differently by different groupings.
-    const isInStep = inputs.every((input) => outputs[input] === outputs[inputs[0]]);
-    return levels.length > 1 && isInStep && new Set(inputs).size === inputs.length ? [levels] : [];
+    const isInStep = leaves.every((leaf) => outputs[leaf] === outputs[leaves[0]]);
+    return gates.length > 1 && isInStep && new Set(leaves).size === leaves.length ? [{ gates, leaves }] : [];
   });
 }
 
@@ -39,89 +45,75 @@ function isCElement({ inputs, table }: Block): boolean {
   return inputs.length > 1 && (table & used) === (tableOf([2 ** inputs.length - 1]) & used);
 }
 
-/** Returns the network regrouped, and the place that each regrouped gate belongs: the middle of what it gathers. */
-export function regroup(
-  network: Network,
-  trees: readonly CompletionTree[],
-  { x, y }: Positions,
-): { network: Network; centres: Map<number, Point> } {
-  const blocks = [...network.blocks];
-  const centres = new Map<number, Point>();
-  const pointOf = (block: number): Point => centres.get(block) ?? { x: x[block], y: y[block] };
-  for (const gates of trees.flatMap((levels) => levels.slice(1).reverse())) {
-    const points = gates.flatMap((gate) => blocks[gate].inputs).map((block) => ({ ...pointOf(block), block }));
-    const groups = divide(
-      points,
-      gates.map((gate) => ({ x: x[gate], y: y[gate], size: blocks[gate].inputs.length, gate })),
-    );
-    polish(groups);
-    for (const { gate, members } of groups) {
-      blocks[gate] = { ...blocks[gate], inputs: members.map(({ block }) => block) };
-      centres.set(gate, centreOf(members));
-    }
+/** A C-element with other inputs. */
+export function joining(gate: Block, inputs: readonly number[]): Block {
+  return { ...gate, inputs, table: tableOf([2 ** inputs.length - 1]) };
+}
+
+/** Whether a tree's root still reaches each of its other gates and each of its leaves, once, and nothing else. */
+export function isWhole(blocks: readonly Block[], { gates, leaves }: CompletionTree): boolean {
+  const unreached = new Set([...gates.slice(1), ...leaves]);
+  const queue = [gates[0]];
+  for (const gate of queue) {
+    if (!blocks[gate].inputs.every((input) => unreached.delete(input))) return false;
+    queue.push(...blocks[gate].inputs.filter((input) => gates.includes(input)));
   }
-  return { network: { ...network, blocks }, centres };
+  return unreached.size === 0;
 }
 
-export interface Point {
-  readonly x: number;
-  readonly y: number;
-}
-type Input = Point & { readonly block: number };
-type Group = { readonly gate: number; readonly members: Input[] };
-
-/** Cuts the inputs and the gates in two across the inputs' longer side, until each gate is alone with its share. */
-function divide(inputs: Input[], gates: (Point & { readonly size: number; readonly gate: number })[]): Group[] {
-  if (gates.length === 1) return [{ gate: gates[0].gate, members: inputs }];
-  const extent = (axis: keyof Point): number =>
-    inputs.reduce((most, input) => Math.max(most, input[axis]), -Infinity) -
-    inputs.reduce((least, input) => Math.min(least, input[axis]), Infinity);
-  const axis = extent('x') >= extent('y') ? 'x' : 'y';
-  for (const points of [inputs, gates]) points.sort((a, b) => a[axis] - b[axis]);
-  const low = gates.slice(0, gates.length >> 1);
-  const cut = low.reduce((sum, { size }) => sum + size, 0);
-  return [...divide(inputs.slice(0, cut), low), ...divide(inputs.slice(cut), gates.slice(low.length))];
-}
-
-/** Groups that are this near in the order of the cuts may trade inputs. */
-const POLISH_REACH = 8;
-
-function polish(groups: readonly Group[]): void {
-  for (let improved = true, passes = 0; improved && passes < 4; passes++) {
-    improved = false;
-    groups.forEach(({ members }, index) => {
-      for (const other of groups.slice(index + 1, index + 1 + POLISH_REACH))
-        improved = trade(members, other.members) || improved;
+/** A tree's shape as it stands, from the root down. */
+export function levelsOf(blocks: readonly Block[], tree: CompletionTree): Level[] {
+  const isGate = new Set(tree.gates);
+  const levels: Level[] = [];
+  for (let gates = [tree.gates[0]]; gates.length > 0; ) {
+    const inputs = gates.flatMap((gate) => blocks[gate].inputs);
+    levels.push({
+      sizes: gates.map((gate) => blocks[gate].inputs.length),
+      leaves: inputs.filter((input) => !isGate.has(input)),
     });
+    gates = inputs.filter((input) => isGate.has(input));
   }
+  return levels;
 }
 
-function trade(ours: Input[], theirs: Input[]): boolean {
-  let best = scatter(ours) + scatter(theirs);
-  const before = best;
-  for (let mine = 0; mine < ours.length; mine++) {
-    for (let yours = 0; yours < theirs.length; yours++) {
-      [ours[mine], theirs[yours]] = [theirs[yours], ours[mine]];
-      const after = scatter(ours) + scatter(theirs);
-      if (after < best - 1e-6) best = after;
-      else [ours[mine], theirs[yours]] = [theirs[yours], ours[mine]];
-    }
+/** How much likelier an input is to be the last for each gate that it must pass. */
+const LEVEL_FACTOR = 1.7;
+/** Every input is given this share of the mean, so that chance in a short recording does not shape the tree. */
+const LEAST_SHARE = 0.1;
+
+/**
+ * A shape in which the inputs that tend to come last are nearest the root: Huffman's, with the narrowest gates used
+ * first. `weights` is by connection.
+ */
+export function shapeForLateness(blocks: readonly Block[], tree: CompletionTree, weights: Float32Array): Level[] {
+  const weightOf = new Map(
+    tree.gates.flatMap((gate) => blocks[gate].inputs.map((input, pin) => [input, weights[gate * PINS + pin]])),
+  );
+  const leaves = levelsOf(blocks, tree).flatMap((level, depth) =>
+    level.leaves.map(
+      (leaf): Node => ({ leaf, lateness: (weightOf.get(leaf) ?? 0) / LEVEL_FACTOR ** depth, inputs: [] }),
+    ),
+  );
+  const least = (LEAST_SHARE * leaves.reduce((sum, { lateness }) => sum + lateness, 1e-12)) / leaves.length;
+  const waiting = leaves
+    .map((node) => ({ ...node, lateness: node.lateness + least }))
+    .sort((a, b) => b.lateness - a.lateness);
+  for (const size of tree.gates.map((gate) => blocks[gate].inputs.length).sort()) {
+    const inputs = waiting.splice(-size);
+    const lateness = LEVEL_FACTOR * inputs.reduce((sum, input) => sum + input.lateness, 0);
+    waiting.splice(waiting.findLastIndex((node) => node.lateness >= lateness) + 1, 0, { lateness, inputs });
   }
-  return best < before;
+  const levels: Level[] = [];
+  for (let gates = waiting; gates.length > 0; ) {
+    const inputs = gates.flatMap((gate) => gate.inputs);
+    levels.push({ sizes: gates.map((gate) => gate.inputs.length), leaves: inputs.flatMap(({ leaf }) => leaf ?? []) });
+    gates = inputs.filter(({ leaf }) => leaf === undefined);
+  }
+  return levels;
 }
 
-function centreOf(points: readonly Point[]): Point {
-  let [x, y] = [0, 0];
-  for (const point of points) {
-    x += point.x;
-    y += point.y;
-  }
-  return { x: x / points.length, y: y / points.length };
-}
-
-function scatter(points: readonly Point[]): number {
-  const { x, y } = centreOf(points);
-  let sum = 0;
-  for (const point of points) sum += (point.x - x) ** 2 + (point.y - y) ** 2;
-  return sum;
+interface Node {
+  readonly leaf?: number;
+  readonly lateness: number;
+  readonly inputs: readonly Node[];
 }

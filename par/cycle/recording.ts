@@ -1,18 +1,17 @@
 /** What a short emulation shows each transition to have waited for. */
 import type { Architecture } from '../../fabric/architecture.js';
-import { timeNetwork } from '../../fabric/circuit.js';
+import { gateDelayIndex, timeNetwork } from '../../fabric/circuit.js';
 import { PINS } from '../../fabric/element.js';
 import { Emulation } from '../../fabric/emulator/emulation.js';
 import { randomVectors } from '../../fabric/emulator/stimulus.js';
 import { type Network, TIED_LOW } from '../../fabric/network.js';
-import { knob } from '../knob.js';
 import { clamp } from '../place/bounds.js';
 
 const settings = {
   /** Tokens are chosen to give about this many events, within the limits below. */
-  events: knob('events', 250_000),
-  leastTokens: knob('leastTokens', 10),
-  mostTokens: knob('mostTokens', 96),
+  events: 100_000,
+  leastTokens: 10,
+  mostTokens: 100,
   /** Every branch is given this delay. It only decides which term of a gate is met first. */
   branchPs: 300,
 };
@@ -20,93 +19,124 @@ const SLICE_PS = 2000;
 const NEVER = -1;
 
 /**
- * The events of a run, causes first. The circuit is delay-insensitive, so the same events wait for the same causes
- * whatever the delays, and the run can be timed again for any placement in one pass.
+ * The handshake graph, unrolled over a few tokens: the events of a run, causes first. The circuit is delay-insensitive,
+ * so the same events wait for the same causes whatever the delays, and one pass times the run again for any placement.
  */
 export interface Recording {
   readonly eventCount: number;
-  /** By event: twice its block, plus the block's new state. */
-  readonly transitions: Int32Array;
   /** Event `e` waited for the causes from `firstCause[e]` up to, but not including, `firstCause[e + 1]`. */
   readonly firstCause: Int32Array;
-  /** Each is an earlier event times `PINS`, plus the pin that it reached. */
-  readonly causes: Int32Array;
+  /** By cause: an earlier event. */
+  readonly sources: Int32Array;
+  /** By cause: twice the connection that it came by, plus the new state of the block that it reached. */
+  readonly arcs: Int32Array;
+  /** By token of the busiest output: the events at its pads. */
+  readonly tokens: readonly (readonly number[])[];
 }
 
 export function record(network: Network, architecture: Architecture, seed: number): Recording {
   const { blocks, pinout } = network;
   const tokens = clamp(Math.round(settings.events / blocks.length), settings.leastTokens, settings.mostTokens);
   const circuit = timeNetwork(network, architecture, new Int32Array(blocks.length * PINS).fill(settings.branchPs));
-  const emulation = new Emulation(circuit, { vectors: randomVectors(pinout.channels, tokens, seed) });
-  const hasInputs = emulation.environment.senders.length > 0;
-  const limit = 2 * tokens * blocks.length;
-  const recorder = new Recorder(emulation, limit);
-  emulation.kernel.listener = (block, _, value) => recorder.add(block, value);
-  // With nothing to send and no quota, a run would end at its first token.
-  for (const link of hasInputs ? [] : emulation.links)
-    Object.assign(link, { stream: { length: Infinity, at: () => undefined } });
-  while (emulation.status === 'running' && recorder.eventCount < limit)
-    emulation.advance(emulation.kernel.nowPs + SLICE_PS);
-  return recorder;
+  const vectors = randomVectors(pinout.channels, tokens, seed);
+  const emulation = new Emulation(circuit, { vectors, tokens: vectors.size === 0 ? tokens : undefined });
+  const recorder = new Recorder(emulation, 2 * tokens * blocks.length);
+  while (emulation.status === 'running' && !recorder.isFull) emulation.advance(emulation.kernel.nowPs + SLICE_PS);
+  const { eventCount, firstCause, sources, arcs } = recorder;
+  return { eventCount, firstCause, sources, arcs, tokens: recorder.tokens() };
 }
 
-class Recorder implements Recording {
+class Recorder {
   eventCount = 0;
-  readonly transitions: Int32Array;
+  isFull = false;
   readonly firstCause: Int32Array;
-  readonly causes: Int32Array;
-  private causeCount = 0;
-  /** By block: its latest event. */
+  readonly sources: Int32Array;
+  readonly arcs: Int32Array;
+  /** By block: its latest event, when that was, and its output since. */
   private readonly latest: Int32Array;
-  /** By block: its drivers, or for an input pad the output pads that it answers. */
-  private readonly awaited: (readonly number[])[];
+  private readonly latestPs: Float64Array;
+  private readonly values: Uint8Array;
+  private readonly inversions: Uint8Array;
+  /** By connection. */
+  private readonly drivers: Int32Array;
+  /** By input pad: the output pads that it answers. */
+  private readonly awaited = new Map<number, readonly number[]>();
+  /** By output pad: the rising events of its digit. */
+  private readonly rises = new Map<number, number[]>();
 
   constructor(
     private readonly emulation: Emulation,
     limit: number,
   ) {
     const { blocks } = emulation.circuit;
-    this.transitions = new Int32Array(limit);
     this.firstCause = new Int32Array(limit + 1);
-    this.causes = new Int32Array(PINS * limit);
+    this.sources = new Int32Array(PINS * limit);
+    this.arcs = new Int32Array(PINS * limit);
     this.latest = new Int32Array(blocks.length).fill(NEVER);
-    this.awaited = blocks.map(({ inputs }) => inputs);
-    for (const { digits, ack } of emulation.environment.senders) {
-      for (const rail of digits.flat()) this.awaited[rail] = ack === undefined ? [] : [ack];
+    this.latestPs = new Float64Array(blocks.length);
+    this.values = new Uint8Array(blocks.length);
+    this.inversions = new Uint8Array(blocks.length);
+    this.drivers = new Int32Array(blocks.length * PINS).fill(TIED_LOW);
+    blocks.forEach(({ inputs, inverted }, block) => {
+      for (let pin = 0; pin < inputs.length; pin++) this.drivers[block * PINS + pin] = inputs[pin];
+      this.inversions[block] = Number(inverted);
+    });
+    this.followSurroundings();
+    emulation.kernel.listener = (block, timePs, value, pin) => this.add(block, timePs, value, pin);
+  }
+
+  tokens(): number[][] {
+    const [busiest] = this.emulation.environment.collectors.toSorted((a, b) => b.link.count - a.link.count);
+    const digits = busiest?.link.channel.digits.map(([rail]) => this.rises.get(rail) ?? []) ?? [[]];
+    const count = digits.reduce((least, events) => Math.min(least, events.length), Number.POSITIVE_INFINITY);
+    return Array.from({ length: count }, (_, token) => digits.map((events) => events[token]));
+  }
+
+  private followSurroundings(): void {
+    const { senders, acknowledgers, collectors } = this.emulation.environment;
+    for (const rails of collectors.flatMap(({ link }) => link.channel.digits)) {
+      const events: number[] = [];
+      for (const rail of rails) this.rises.set(rail, events);
     }
-    for (const { digits, ack } of emulation.environment.acknowledgers.values()) {
-      this.awaited[ack] = digits.flatMap(({ collector, digit }) => collector.link.channel.digits[digit]);
+    const allOutputs = [...this.rises.keys()];
+    for (const { digits, ack } of senders) {
+      for (const rail of digits.flat()) this.awaited.set(rail, ack === undefined ? allOutputs : [ack]);
+    }
+    for (const { digits, ack } of acknowledgers.values()) {
+      this.awaited.set(
+        ack,
+        digits.flatMap(({ collector, digit }) => collector.link.channel.digits[digit]),
+      );
     }
   }
 
-  /** A change waited for those of its drivers that have changed its way since it last changed. */
-  add(block: number, value: number): void {
-    const { kind, inverted } = this.emulation.circuit.blocks[block];
-    const awaited = this.awaited[block];
-    if (this.eventCount === this.transitions.length || this.causeCount + awaited.length > this.causes.length) return;
-    const state = value ^ Number(inverted);
-    const isFromOutside = kind === 'inputPad';
-    const pins = this.emulation.kernel.pins(block);
-    for (let index = 0; index < awaited.length; index++) {
-      const cause = awaited[index] === TIED_LOW ? NEVER : this.latest[awaited[index]];
-      if (cause <= this.latest[block]) continue;
-      const driverValue =
-        (this.transitions[cause] & 1) ^ Number(this.emulation.circuit.blocks[awaited[index]].inverted);
-      if (isFromOutside) this.causes[this.causeCount++] = cause * PINS;
-      else if (driverValue === state && ((pins >> index) & 1) === state && this.wasInTime(block, cause, state, index))
-        this.causes[this.causeCount++] = cause * PINS + index;
+  /** A change waited for those of its drivers that had changed its way, since it last changed and in time to matter. */
+  private add(block: number, timePs: number, value: number, lastPin: number): void {
+    const { latest, drivers } = this;
+    const event = this.eventCount;
+    const awaited = drivers[block * PINS] === TIED_LOW ? this.awaited.get(block) : undefined;
+    this.isFull ||=
+      event + 1 === this.firstCause.length || this.firstCause[event] + PINS + (awaited?.length ?? 0) > this.arcs.length;
+    if (this.isFull) return;
+    const state = value ^ this.inversions[block];
+    const gatePs = this.emulation.circuit.gatePs[gateDelayIndex(block, state, lastPin)];
+    const sentByPs = timePs - gatePs - settings.branchPs;
+    this.firstCause[event + 1] = this.firstCause[event];
+    if (awaited) for (const pad of awaited) if (latest[pad] > latest[block]) this.addCause(pad, 2 * block * PINS);
+    for (let connection = block * PINS; connection < (block + 1) * PINS; connection++) {
+      const driver = drivers[connection];
+      if (driver === TIED_LOW || latest[driver] <= latest[block] || this.values[driver] !== state) continue;
+      if (this.latestPs[driver] <= sentByPs) this.addCause(driver, 2 * connection + state);
     }
-    this.latest[block] = this.eventCount;
-    this.transitions[this.eventCount++] = 2 * block + state;
-    this.firstCause[this.eventCount] = this.causeCount;
+    if (gatePs === 0 && value === 1) this.rises.get(block)?.push(event);
+    latest[block] = this.eventCount++;
+    this.latestPs[block] = timePs;
+    this.values[block] = value;
   }
 
-  /** A pin that rose while the output was already on its way did not hold it up. */
-  private wasInTime(block: number, cause: number, state: number, pin: number): boolean {
-    const { kernel, circuit } = this.emulation;
-    if (state === 0 || circuit.blocks[block].kind !== 'element') return true;
-    const driverPs = kernel.dueAtPs[this.transitions[cause] >> 1];
-    const decidedByPs = kernel.dueAtPs[block] - circuit.gatePs[10 * block + 5];
-    return driverPs > kernel.nowPs || driverPs + circuit.wirePs[block * PINS + pin] <= decidedByPs;
+  private addCause(block: number, arc: number): void {
+    const cause = this.firstCause[this.eventCount + 1]++;
+    this.sources[cause] = this.latest[block];
+    this.arcs[cause] = arc;
   }
 }

@@ -1,109 +1,132 @@
-/** Times every loop of a recording for given wire delays. */
 import type { Architecture } from '../../fabric/architecture.js';
 import { gateDelayIndex, timeNetwork } from '../../fabric/circuit.js';
 import { PINS } from '../../fabric/element.js';
 import type { Network } from '../../fabric/network.js';
-import { CAPTURES, findLoops, type Loops, STARTS, STAYS_HOMEBOUND, STAYS_OUTBOUND } from './loops.js';
 import type { Recording } from './recording.js';
 
-export const UNREACHED = -1e9;
+/** Causes more than this many times the softness before the last are taken to have no share. */
+const SOFT_RANGE = 8;
+const LOG_STEPS = 64;
+const LOGARITHMS = new Float32Array(PINS * LOG_STEPS + 1).map((_, step) => Math.log(Math.max(1, step / LOG_STEPS)));
+const NEGLIGIBLE = 1e-5;
 
-/**
- * The recording as a graph without cycles. An event is up to two nodes, one for each leg of a loop that it lies on,
- * and node 0 is where all loops start. Nodes are in order of time.
- */
-export class LoopGraph {
-  nodeCount = 1;
-  /** The edges into node `n` are those from `firstEdge[n]` up to, but not including, `firstEdge[n + 1]`. */
-  readonly firstEdge: Int32Array;
-  readonly sources: Int32Array;
-  /** By edge: twice its connection, plus the new state of the block that it reaches. */
-  readonly arcs: Int32Array;
-  /** The nodes at which loops end, and their blocks. */
-  readonly ends: { readonly node: number; readonly block: number }[] = [];
-  /** By node: the longest time from the start of a loop. */
-  readonly arrivalsPs: Float32Array;
-  /** By arc: its wire's delay and its gate's. */
-  readonly arcPs: Float32Array;
-  private readonly gatePs: Float32Array;
-  private edgeCount = 0;
+/** Times a recording again, for other wire delays. */
+export class Retimer {
+  /** By arc: its gate's delay, and that with its wire's. */
+  private readonly gatePs: Int32Array;
+  private readonly arcPs: Int32Array;
+  /** By event. */
+  private timesPs = new Int32Array(0);
+  private totals = new Float32Array(0);
+  private flows = new Float32Array(0);
 
-  constructor(network: Network, architecture: Architecture, recording: Recording) {
-    const causeCount = recording.firstCause[recording.eventCount];
-    this.firstEdge = new Int32Array(2 * recording.eventCount + 2);
-    this.sources = new Int32Array(2 * causeCount + recording.eventCount);
-    this.arcs = new Int32Array(this.sources.length);
-    this.unroll(network, findLoops(network), recording);
-    this.arrivalsPs = new Float32Array(this.nodeCount);
+  constructor(
+    network: Network,
+    architecture: Architecture,
+    public recording: Recording,
+  ) {
     const { gatePs } = timeNetwork(network, architecture);
-    this.gatePs = new Float32Array(2 * PINS * network.blocks.length).map(
-      (_, arc) => gatePs[gateDelayIndex(Math.floor(arc / (2 * PINS)), arc & 1, (arc >> 1) % PINS)],
+    this.gatePs = new Int32Array(2 * PINS * network.blocks.length);
+    for (let arc = 0; arc < this.gatePs.length; arc++) {
+      this.gatePs[arc] = gatePs[gateDelayIndex(Math.floor(arc / (2 * PINS)), arc & 1, (arc >> 1) % PINS)];
+    }
+    this.arcPs = new Int32Array(this.gatePs.length);
+  }
+
+  /** The mean time between the recorded tokens after the first quarter of them, if there are enough to tell. */
+  cycleTimePs(wirePs: ArrayLike<number>): number | undefined {
+    this.timeForward(wirePs, 0);
+    const { tokens } = this.recording;
+    const timesPs = tokens
+      .slice(tokens.length >> 2)
+      .map((events) => events.reduce((last, event) => Math.max(last, this.timesPs[event]), 0));
+    return timesPs.length < 2 ? undefined : (timesPs[timesPs.length - 1] - timesPs[0]) / (timesPs.length - 1);
+  }
+
+  /**
+   * By connection: by what part of itself the whole run would lengthen for each picosecond added there. An event
+   * waits for the last of its causes; taking that softly, as a log-sum-exp, gives a share to those that come within about
+   * `softnessPs` of it.
+   */
+  sensitivities(wirePs: ArrayLike<number>, softnessPs: number): Float32Array {
+    const decay = this.timeForward(wirePs, softnessPs);
+    const { eventCount, firstCause, sources, arcs } = this.recording;
+    const { timesPs, arcPs, totals, flows } = this;
+    const sensitivities = new Float32Array(wirePs.length);
+    const last = this.lastEvent();
+    const scale = 1 / Math.max(1, timesPs[last] ?? 0);
+    flows.fill(0);
+    flows[last] = 1;
+    for (let event = eventCount - 1; event >= 0; event--) {
+      if (flows[event] < NEGLIGIBLE) continue;
+      const latestPs = timesPs[event] - softening(totals[event], softnessPs);
+      for (let cause = firstCause[event]; cause < firstCause[event + 1]; cause++) {
+        const earlyPs = latestPs - timesPs[sources[cause]] - arcPs[arcs[cause]];
+        if (earlyPs >= decay.length) continue;
+        const flow = (flows[event] * decay[earlyPs]) / totals[event];
+        flows[sources[cause]] += flow;
+        sensitivities[arcs[cause] >> 1] += flow * scale;
+      }
+    }
+    return sensitivities;
+  }
+
+  /** By connection: how much later a change could arrive there without holding up the run, on average. NaN if none did. */
+  slacksPs(wirePs: ArrayLike<number>): Float32Array {
+    this.timeForward(wirePs, 0);
+    const { eventCount, firstCause, sources, arcs } = this.recording;
+    const { timesPs, arcPs } = this;
+    const requiredPs = new Int32Array(eventCount).fill(timesPs[this.lastEvent()]);
+    const [sums, counts] = [new Float64Array(wirePs.length), new Int32Array(wirePs.length)];
+    for (let event = eventCount - 1; event >= 0; event--) {
+      for (let cause = firstCause[event]; cause < firstCause[event + 1]; cause++) {
+        const byPs = requiredPs[event] - arcPs[arcs[cause]];
+        requiredPs[sources[cause]] = Math.min(requiredPs[sources[cause]], byPs);
+        sums[arcs[cause] >> 1] += byPs - timesPs[sources[cause]];
+        counts[arcs[cause] >> 1]++;
+      }
+    }
+    return Float32Array.from(sums, (sum, connection) => sum / counts[connection]);
+  }
+
+  /** Returns the share that a cause has, by how many picoseconds before the last it came. */
+  private timeForward(wirePs: ArrayLike<number>, softnessPs: number): Float32Array {
+    const { eventCount, firstCause, sources, arcs } = this.recording;
+    if (this.timesPs.length !== eventCount) {
+      this.timesPs = new Int32Array(eventCount);
+      this.totals = new Float32Array(eventCount);
+      this.flows = new Float32Array(eventCount);
+    }
+    const { timesPs, totals, arcPs, gatePs } = this;
+    const range = SOFT_RANGE * softnessPs;
+    const decay = new Float32Array(range + 1).map((_, earlyPs) =>
+      earlyPs < range ? Math.exp(-earlyPs / softnessPs) : 0,
     );
-    this.arcPs = new Float32Array(this.gatePs.length);
-  }
-
-  /** `wirePs` is by connection. */
-  time(wirePs: ArrayLike<number>): void {
-    const { arcPs, arrivalsPs, firstEdge, sources, arcs, gatePs } = this;
     for (let arc = 0; arc < arcPs.length; arc++) arcPs[arc] = wirePs[arc >> 1] + gatePs[arc];
-    for (let node = 1; node < this.nodeCount; node++) {
+    for (let event = 0; event < eventCount; event++) {
+      const start = firstCause[event];
+      const end = firstCause[event + 1];
       let latestPs = 0;
-      for (let edge = firstEdge[node]; edge < firstEdge[node + 1]; edge++) {
-        const arrivalPs = arrivalsPs[sources[edge]] + arcPs[arcs[edge]];
-        if (arrivalPs > latestPs) latestPs = arrivalPs;
+      let total = 0;
+      for (let cause = start; cause < end; cause++)
+        latestPs = Math.max(latestPs, timesPs[sources[cause]] + arcPs[arcs[cause]]);
+      for (let cause = start; cause < end; cause++) {
+        total += decay[Math.min(range, latestPs - timesPs[sources[cause]] - arcPs[arcs[cause]])];
       }
-      arrivalsPs[node] = latestPs;
+      totals[event] = total;
+      timesPs[event] = latestPs + softening(totals[event], softnessPs);
     }
+    return decay;
   }
 
-  /** By the block that they end at: the mean time of the loops, and how many were seen. */
-  meanLoops(): Map<number, { meanPs: number; count: number }> {
-    const loops = new Map<number, { meanPs: number; count: number }>();
-    for (const { node, block } of this.ends) {
-      const loop = loops.get(block) ?? { meanPs: 0, count: 0 };
-      loop.meanPs += (this.arrivalsPs[node] - loop.meanPs) / ++loop.count;
-      loops.set(block, loop);
-    }
-    return loops;
+  private lastEvent(): number {
+    const { timesPs } = this;
+    let last = 0;
+    for (let event = 1; event < timesPs.length; event++) if (timesPs[event] > timesPs[last]) last = event;
+    return last;
   }
+}
 
-  private unroll({ blocks }: Network, { steps, ends }: Loops, recording: Recording): void {
-    const { transitions, firstCause, causes } = recording;
-    const outbound = new Int32Array(recording.eventCount);
-    const homebound = new Int32Array(recording.eventCount);
-    for (let event = 0; event < recording.eventCount; event++) {
-      const block = transitions[event] >> 1;
-      const firstArc = 2 * PINS * block + (transitions[event] & 1);
-      const [start, end] = [firstCause[event], firstCause[event + 1]];
-      if (start === end && steps[block * PINS] === STARTS && blocks[block].kind === 'inputPad')
-        this.addEdge(0, firstArc);
-      for (let index = start; index < end; index++) {
-        const [cause, pin] = [causes[index] >> 2, causes[index] & 3];
-        const step = steps[block * PINS + pin];
-        if (step & STARTS) this.addEdge(0, firstArc + 2 * pin);
-        if (step & STAYS_OUTBOUND && outbound[cause]) this.addEdge(outbound[cause], firstArc + 2 * pin);
-      }
-      outbound[event] = this.closeNode();
-      for (let index = start; index < end; index++) {
-        const [cause, pin] = [causes[index] >> 2, causes[index] & 3];
-        const step = steps[block * PINS + pin];
-        if (step & CAPTURES && outbound[cause]) this.addEdge(outbound[cause], firstArc + 2 * pin);
-        if (step & STAYS_HOMEBOUND && homebound[cause]) this.addEdge(homebound[cause], firstArc + 2 * pin);
-      }
-      homebound[event] = this.closeNode();
-      if (ends[block] && homebound[event]) this.ends.push({ node: homebound[event], block });
-    }
-  }
-
-  private addEdge(source: number, arc: number): void {
-    this.sources[this.edgeCount] = source;
-    this.arcs[this.edgeCount++] = arc;
-  }
-
-  /** Makes a node of the edges added since the last one, or returns 0 if there are none. */
-  private closeNode(): number {
-    if (this.edgeCount === this.firstEdge[this.nodeCount]) return 0;
-    this.firstEdge[++this.nodeCount] = this.edgeCount;
-    return this.nodeCount - 1;
-  }
+function softening(total: number, softnessPs: number): number {
+  return (softnessPs * (total <= PINS ? LOGARITHMS[(total * LOG_STEPS) | 0] : Math.log(total))) | 0;
 }

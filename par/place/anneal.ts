@@ -3,199 +3,142 @@
  * moves, these are aimed: a block tries the tile of a block that it is connected to, or one beside that.
  */
 import type { Grid } from '../../fabric/grid.js';
-import { type Block, isPad, type Network } from '../../fabric/network.js';
-import type { Random } from '../../netlist/random.js';
-import { knob } from '../knob.js';
-import { type Confinement, clamp, isWithin } from './bounds.js';
-import { ALONE, PlacementCost, WHOLE_TILES } from './cost.js';
-import { type Nets, netsOf, type Ties, tiesOf } from './nets.js';
+import { type Block, isPad, type Network, TIED_LOW } from '../../fabric/network.js';
+import { WasmInstance } from '../../fabric/wasm.js';
+import annealModule from './anneal.wasm.js';
+import type { Confinement, Positions } from './bounds.js';
+import { delayBetween, wiresBetween } from './estimate.js';
+import { type Nets, netsOf, type Ties } from './nets.js';
 import type { Occupancy } from './occupancy.js';
+import { forEachPiece, PIECE_SIZE } from './pieces.js';
 
-const settings = {
-  /** The share of moves that go beside the tile that they aim at. */
-  besideShare: knob('beside', 0.3),
-  /** Whole tiles are swapped once for this many moves of single blocks. */
-  movesPerTileSwap: knob('tileSwap', 40),
-  /** How many of a full tile's blocks are tried as the one to give way. */
-  partners: knob('partners', 3),
-  /** How much the partner's move may be hoped to gain. */
-  hope: knob('hope', 0),
-};
+/** Wires for each tile of a net past its second. */
+const WIRES_PER_TILE = 0.25;
+/** Moves that a block is given before the sweep goes on to the next tile. */
+const MOVES_PER_VISIT = 2;
 
-const ELEMENT = 0;
-const PAD = 1;
-/** The halves of a mutex move only with their whole tile. */
-const MUTEX = 2;
+/** What `anneal.as.ts` exports. */
+interface Moves {
+  start(size: number, stride: number, elements: number, inputs: number, pads: number, seed: number): void;
+  setTileCost(cost: number): void;
+  sweep(movesPerBlock: number): void;
+}
+
+/** A spot is a tile as `y << 8 | x`. `cost.as.ts` explains the arrays that are not explained here. */
+interface MoveArrays {
+  readonly spots: Uint16Array;
+  readonly pinSpots: Uint16Array;
+  readonly firstPin: Int32Array;
+  readonly pins: Int32Array;
+  readonly firstTie: Int32Array;
+  readonly tieOthers: Int32Array;
+  readonly tieWeights: Float32Array;
+  readonly wireCosts: Float32Array;
+  readonly delaysPs: Float32Array;
+  /** Spot `s` holds `counts[s]` blocks, from `members[s * stride]` on. */
+  readonly members: Int32Array;
+  readonly counts: Uint8Array;
+  /** By connection: its net. */
+  readonly sources: Int32Array;
+  readonly seen: Int32Array;
+  /** By block: 0 for an element, 1 for a pad, and 2 for half a mutex, which moves only with its whole tile. */
+  readonly kinds: Uint8Array;
+  /** Four for each block: the left, right, bottom and top that it must keep within. */
+  readonly bounds: Uint8Array;
+  /** How much worse a move may be, at the temperature in hand, for each of 256 equally likely draws. */
+  readonly allowances: Float32Array;
+}
 
 export class Annealer {
-  readonly cost: PlacementCost;
+  private readonly moves: WasmInstance<Moves, MoveArrays>;
   private readonly grid: Grid;
-  private readonly kinds: Uint8Array;
-  private readonly isConfined: boolean;
-  private nets: Nets;
-  private ties: Ties;
-  private targetX = 0;
-  private targetY = 0;
+  private readonly nets: Nets;
 
-  constructor(
-    { blocks }: Network,
-    private readonly occupancy: Occupancy,
-    private readonly confinement: Confinement,
-    private readonly random: Random,
-  ) {
+  constructor({ blocks }: Network, occupancy: Occupancy, confinement: Confinement, seed: number) {
+    const { cluster, padsPerTile, routing } = occupancy.grid.architecture;
     this.grid = occupancy.grid;
-    this.kinds = Uint8Array.from(blocks, (block: Block) =>
-      isPad(block) ? PAD : block.kind === 'mutex' ? MUTEX : ELEMENT,
-    );
-    this.isConfined = confinement.some((bounds) => bounds !== undefined);
     this.nets = netsOf(blocks);
-    this.ties = tiesOf(blocks);
-    this.cost = new PlacementCost(this.grid, occupancy, this.nets, this.ties);
+    this.moves = new WasmInstance(annealModule, moveArrays(blocks, occupancy, confinement));
+    this.moves.call.start(this.grid.size, occupancy.stride, cluster.elements, cluster.inputs, padsPerTile, seed);
+    this.moves.call.setTileCost(WIRES_PER_TILE * routing.wireLength);
   }
 
-  rewire({ blocks }: Network): void {
-    this.nets = netsOf(blocks);
-    this.occupancy.rewire(blocks);
+  get positions(): Positions {
+    const { spots } = this.moves.arrays;
+    return { x: spots.map((spot) => spot & 0xff), y: spots.map((spot) => spot >> 8) };
   }
 
-  tie(ties: Ties): void {
-    this.ties = ties;
+  get tiles(): Int32Array {
+    return Int32Array.from(this.moves.arrays.spots, (spot) => this.grid.tileAt(spot & 0xff, spot >> 8));
   }
 
-  /** Tries so many moves for each block. Blocks are taken tile by tile, which keeps their neighbours in the cache. */
+  tie({ others, weights }: Ties): void {
+    this.moves.write({ firstTie: others.first, tieOthers: others.items, tieWeights: weights });
+  }
+
+  /** Cuts wide nets into pieces for where their blocks are now. */
+  cutNets(): void {
+    const { spots, pinSpots, firstPin, pins } = this.moves.arrays;
+    const blocks: number[] = [];
+    const codes: number[] = [];
+    let firstLane = 0;
+    firstPin.fill(0);
+    forEachPiece(this.nets, this.positions, (piece) => {
+      for (let lane = 0; lane < piece.length; lane++) {
+        pinSpots[firstLane + lane] = spots[piece[lane]];
+        firstPin[piece[lane]]++;
+        blocks.push(piece[lane]);
+        codes.push(((firstLane + lane) << 8) | (1 << lane) | ((0xff << piece.length) & 0xff));
+      }
+      firstLane += PIECE_SIZE;
+    });
+    for (let block = 1; block < firstPin.length; block++) firstPin[block] += firstPin[block - 1];
+    for (let index = 0; index < blocks.length; index++) pins[--firstPin[blocks[index]]] = codes[index];
+  }
+
+  /** The temperature is in tiles of wire. */
   sweep(temperature: number, movesPerBlock: number): void {
-    const { counts, members, stride } = this.occupancy;
-    const { random } = this;
-    this.cost.refresh(this.nets, this.ties);
-    let untilSwap = settings.movesPerTileSwap;
-    for (let done = 0; done < movesPerBlock; done += 2) {
-      for (let tile = 0; tile < counts.length; tile++) {
-        for (let tries = 2 * counts[tile]; tries > 0 && counts[tile] > 0; tries--) {
-          const block = members[tile * stride + random.below(counts[tile])];
-          const target = this.aim(block);
-          if (target === tile) continue;
-          const allowance = -temperature * Math.log(1 - random.fraction());
-          if (--untilSwap === 0 || this.kinds[block] === MUTEX) {
-            untilSwap = settings.movesPerTileSwap;
-            this.trySwapTiles(tile, target, allowance);
-          } else this.tryMove(block, target, allowance);
-        }
-      }
-    }
+    const { allowances } = this.moves.arrays;
+    allowances.set(allowances.map((_, draw) => -temperature * Math.log((draw + 0.5) / allowances.length)));
+    for (let done = 0; done < movesPerBlock; done += MOVES_PER_VISIT) this.moves.call.sweep(MOVES_PER_VISIT);
   }
+}
 
-  /** Picks a tile of the right kind for a block, and leaves its place in `targetX` and `targetY`. */
-  private aim(block: number): number {
-    const { random, grid } = this;
-    const { memberships, blocks } = this.nets;
-    let other = block;
-    const netCount = memberships.first[block + 1] - memberships.first[block];
-    if (netCount > 0) {
-      const net = memberships.items[memberships.first[block] + random.below(netCount)];
-      other = blocks.items[blocks.first[net] + random.below(blocks.first[net + 1] - blocks.first[net])];
-    }
-    let x = this.occupancy.x[other];
-    let y = this.occupancy.y[other];
-    if (other === block || random.fraction() < settings.besideShare) {
-      const reach = this.kinds[block] === PAD ? 3 : 1;
-      x += random.below(2 * reach + 1) - reach;
-      y += random.below(2 * reach + 1) - reach;
-    }
-    x = clamp(x, 1, grid.size);
-    y = clamp(y, 1, grid.size);
-    if (this.kinds[block] === PAD) {
-      const edge = grid.size + 1;
-      if (Math.min(x, edge - x) + random.fraction() < Math.min(y, edge - y) + 0.5)
-        x = 2 * x + random.fraction() < edge + 0.5 ? 0 : edge;
-      else y = 2 * y + random.fraction() < edge + 0.5 ? 0 : edge;
-    }
-    this.targetX = x;
-    this.targetY = y;
-    return grid.tileAt(x, y);
-  }
-
-  private tryMove(block: number, target: number, allowance: number): void {
-    const { cost, occupancy, targetX, targetY } = this;
-    if (!this.mayBeAt(block, targetX, targetY)) return;
-    const home = occupancy.tiles[block];
-    const homeX = occupancy.x[block];
-    const homeY = occupancy.y[block];
-    const change = cost.shift(block, target, targetX, targetY, ALONE);
-    // If the gain is all the partner's, the swap will be found when it is the partner's turn.
-    if (change < allowance + settings.hope) {
-      const count = occupancy.counts[target];
-      const room =
-        this.kinds[block] === PAD ? this.grid.architecture.padsPerTile : this.grid.architecture.cluster.elements;
-      if (count < room && change < allowance && this.commit(block, ALONE, home, target)) return;
-      const start = this.random.below(count);
-      const mark = cost.undoCount;
-      for (let tried = 0; tried < settings.partners && tried < count; tried++) {
-        const partner = occupancy.members[target * occupancy.stride + ((start + tried) % count)];
-        if (this.kinds[partner] === MUTEX || !this.mayBeAt(partner, homeX, homeY)) continue;
-        if (
-          change + cost.shift(partner, home, homeX, homeY, block) < allowance &&
-          this.commit(block, partner, home, target)
-        )
-          return;
-        cost.undoTo(mark);
-        this.put(partner, target, targetX, targetY);
-      }
-    }
-    cost.undoTo(0);
-    this.put(block, home, homeX, homeY);
-  }
-
-  /** Makes a trial real if both clusters have pins enough. If not, the trial stands as it was. */
-  private commit(block: number, partner: number, home: number, target: number): boolean {
-    const { occupancy } = this;
-    this.exchange(block, partner, home, target);
-    if (this.kinds[block] === PAD || (occupancy.hasEnoughPins(target) && occupancy.hasEnoughPins(home))) {
-      this.cost.undoCount = 0;
-      return true;
-    }
-    this.exchange(block, partner, target, home);
-    this.put(block, target, this.targetX, this.targetY);
-    return false;
-  }
-
-  private exchange(block: number, partner: number, from: number, to: number): void {
-    const { occupancy } = this;
-    occupancy.tiles[block] = from;
-    occupancy.remove(block);
-    if (partner !== ALONE) {
-      occupancy.tiles[partner] = to;
-      occupancy.remove(partner);
-      occupancy.add(partner, from);
-    }
-    occupancy.add(block, to);
-  }
-
-  private trySwapTiles(home: number, target: number, allowance: number): void {
-    const { cost, occupancy, grid } = this;
-    const sides = [
-      { blocks: occupancy.membersOf(home).slice(), from: home, to: target },
-      { blocks: occupancy.membersOf(target).slice(), from: target, to: home },
-    ];
-    if (!sides.every(({ blocks, to }) => blocks.every((block) => this.mayBeAt(block, grid.x(to), grid.y(to))))) return;
-    let change = 0;
-    for (const { blocks, to } of sides)
-      for (const block of blocks) change += cost.shift(block, to, grid.x(to), grid.y(to), WHOLE_TILES);
-    const isTaken = change < allowance;
-    if (isTaken) cost.undoCount = 0;
-    else cost.undoTo(0);
-    for (const { blocks, from, to } of sides) {
-      occupancy.counts[isTaken ? to : from] = 0;
-      for (const block of blocks) occupancy.add(block, isTaken ? to : from);
-    }
-  }
-
-  private put(block: number, tile: number, x: number, y: number): void {
-    this.occupancy.tiles[block] = tile;
-    this.occupancy.x[block] = x;
-    this.occupancy.y[block] = y;
-  }
-
-  private mayBeAt(block: number, x: number, y: number): boolean {
-    return !this.isConfined || isWithin(this.confinement[block], x, y);
-  }
+function moveArrays(blocks: readonly Block[], occupancy: Occupancy, confinement: Confinement): MoveArrays {
+  const { grid, stride, x, y } = occupancy;
+  const { architecture, span } = grid;
+  const { wireLength } = architecture.routing;
+  const table = (entry: (dx: number, dy: number) => number): Float32Array =>
+    new Float32Array(span << 8).map((_, spot) => ((spot & 0xff) < span ? entry(spot & 0xff, spot >> 8) : 0));
+  const spots = Uint16Array.from(x, (_, block) => (y[block] << 8) | x[block]);
+  const [members, counts] = [new Int32Array((span << 8) * stride), new Uint8Array(span << 8)];
+  const bounds = new Uint8Array(4 * blocks.length);
+  spots.forEach((spot, block) => {
+    const { left = 0, right = span - 1, bottom = 0, top = span - 1 } = confinement[block] ?? {};
+    bounds.set([left, right, bottom, top], 4 * block);
+    members[spot * stride + counts[spot]++] = block;
+  });
+  const readings = occupancy.sources.reduce((count, net) => count + Number(net !== TIED_LOW), 0);
+  const mostPieces = blocks.length + Math.ceil(readings / (PIECE_SIZE / 2));
+  // The first step out of a tile is dearer than those after it, and each tile is also charged for by itself.
+  const wiresFor = (dx: number, dy: number): number =>
+    dx + dy === 0 ? WIRES_PER_TILE : wiresBetween(dx, dy, wireLength);
+  return {
+    spots,
+    pinSpots: new Uint16Array(PIECE_SIZE * mostPieces),
+    firstPin: new Int32Array(blocks.length + 1),
+    pins: new Int32Array(readings + mostPieces),
+    firstTie: new Int32Array(blocks.length + 1),
+    tieOthers: new Int32Array(2 * readings),
+    tieWeights: new Float32Array(2 * readings),
+    wireCosts: table((dx, dy) => wireLength * wiresFor(dx, dy)),
+    delaysPs: table((dx, dy) => delayBetween(dx, dy, architecture)),
+    members,
+    counts,
+    sources: occupancy.sources,
+    seen: new Int32Array(blocks.length + 1),
+    kinds: Uint8Array.from(blocks, (block) => (isPad(block) ? 1 : block.kind === 'mutex' ? 2 : 0)),
+    bounds,
+    allowances: new Float32Array(256),
+  };
 }

@@ -26,3 +26,8 @@ export interface Positions {
   readonly x: ArrayLike<number>;
   readonly y: ArrayLike<number>;
 }
+
+/** The value a share of the way from the first to the last, by equal ratios. */
+export function between([first, last]: readonly [number, number], share: number): number {
+  return first * (last / first) ** share;
+}

@@ -2,20 +2,22 @@
 import type { Architecture } from '../../fabric/architecture.js';
 import { PINS } from '../../fabric/element.js';
 import { type Block, TIED_LOW } from '../../fabric/network.js';
-import { knob } from '../knob.js';
 import type { Positions } from './bounds.js';
 
-/** How many wires join two tiles. One wire serves the tiles on both of its sides, starting beside the driver. */
+/** The share of an estimate that is the exact count of wires. The rest grows evenly, so that every step nearer pays. */
+const EXACT_SHARE = 0.5;
+/** Wires that are lost to congestion and to a net's single output pin. */
+const DETOUR = 0.1;
+
+/** How many wires join two tiles. A wire serves the tiles on both of its sides, from beside its driver on. */
 export function wiresBetween(dx: number, dy: number, wireLength: number): number {
-  const [long, short] = dx > dy ? [dx, dy] : [dy, dx];
-  const turn = Math.min(1, Math.max(0, short - 1));
-  return (
-    1 +
-    (ka * long + kb * short + Math.max(0, long - 2) * (1 - ka) + Math.max(0, short - 1) * (1 - kb)) / wireLength +
-    kc * turn
-  );
+  const long = Math.max(dx, dy);
+  const short = Math.min(dx, dy);
+  const exact =
+    short < 2 ? Math.ceil((long + 1) / wireLength) : Math.ceil(long / wireLength) + Math.ceil(short / wireLength);
+  const even = 0.65 + (dx + dy) / wireLength;
+  return DETOUR + EXACT_SHARE * exact + (1 - EXACT_SHARE) * even;
 }
-const [ka, kb, kc] = [knob('ea', 0.4), knob('eb', 0.6), knob('ec', 0.25)];
 
 export function delayBetween(dx: number, dy: number, { delaysPs, routing }: Architecture): number {
   const apart = Math.min(1, dx + dy);
@@ -24,21 +26,18 @@ export function delayBetween(dx: number, dy: number, { delaysPs, routing }: Arch
 }
 
 /** By connection. */
-export function estimateDelays(
-  blocks: readonly Block[],
-  { x, y }: Positions,
-  architecture: Architecture,
-): Float32Array {
+export function estimateDelays(blocks: readonly Block[], { x, y }: Positions, architecture: Architecture): Int32Array {
   const { padIn, padOut, crossbar } = architecture.delaysPs;
-  const delaysPs = new Float32Array(blocks.length * PINS);
-  blocks.forEach(({ kind, inputs }, block) => {
+  const delaysPs = new Int32Array(blocks.length * PINS);
+  const sendingPs = Int32Array.from(blocks, ({ kind }) => (kind === 'inputPad' ? padIn : 0));
+  for (let block = 0; block < blocks.length; block++) {
+    const { kind, inputs } = blocks[block];
     for (let pin = 0; pin < inputs.length; pin++) {
       const driver = inputs[pin];
       if (driver === TIED_LOW) continue;
-      const padsPs = (blocks[driver].kind === 'inputPad' ? padIn : 0) + (kind === 'outputPad' ? padOut - crossbar : 0);
-      const [dx, dy] = [Math.abs(x[block] - x[driver]), Math.abs(y[block] - y[driver])];
-      delaysPs[block * PINS + pin] = padsPs + delayBetween(dx, dy, architecture);
+      const routePs = delayBetween(Math.abs(x[block] - x[driver]), Math.abs(y[block] - y[driver]), architecture);
+      delaysPs[block * PINS + pin] = sendingPs[driver] + routePs + (kind === 'outputPad' ? padOut - crossbar : 0);
     }
-  });
+  }
   return delaysPs;
 }

@@ -5,37 +5,37 @@ import { isPad, type Network, netName } from '../../fabric/network.js';
 import { DesignError } from '../../netlist/errors.js';
 import { Random } from '../../netlist/random.js';
 import { plural, quoteList } from '../../netlist/wording.js';
-import { type Constraints, confine } from '../constraints.js';
-import { findCompletionTrees, regroup } from '../cycle/completion.js';
-import { record } from '../cycle/recording.js';
-import { LoopGraph } from '../cycle/timing.js';
+import { applyJoins, type Constraints, confine } from '../constraints.js';
+import { type CompletionTree, findCompletionTrees, levelsOf, shapeForLateness } from '../cycle/completion.js';
+import { regroup } from '../cycle/regroup.js';
 import { CycleWeights } from '../cycle/weights.js';
-import { knob } from '../knob.js';
 import { Annealer } from './anneal.js';
-import { type Confinement, clamp, type Positions } from './bounds.js';
+import { areaOf, between, type Confinement, clamp, type Positions } from './bounds.js';
 import { estimateDelays } from './estimate.js';
-import { tiesOf } from './nets.js';
+import { type Ties, tiesOf } from './nets.js';
 import type { Occupancy } from './occupancy.js';
 import { pack } from './pack.js';
 import { Sketch } from './sketch.js';
 
 const settings = {
-  /** The sketch is timed again after each of this many rounds. */
-  sketchRounds: knob('sketchRounds', 40),
-  firstTimedRound: knob('firstTimed', 12),
-  regroupRounds: [knob('r1', 20), knob('r2', 32), 40],
-  temperatures: knob('temperatures', 30),
-  /** In tiles of wire. */
-  firstTemperature: knob('t0', 1.6),
-  lastTemperature: knob('t1', 0.25),
+  /** The sketch is timed again after each round, from the first in which it has taken shape. */
+  sketchRounds: 20,
+  firstTimedRound: 6,
+  /** Completion trees are given new shapes after one round, and gather new neighbours after that and the last. */
+  reshapeRound: 11,
+  temperatures: 20,
+  /** The first and the last, in tiles of wire. Critical connections pull harder than nets, and need more heat. */
+  temperatureRange: { wire: [1.2, 0.25], cycle: [3, 0.35] },
+  /** At the first and the last temperature. See `Retimer.sensitivities`. */
+  softnessRangePs: [450, 150],
   /** Moves for each block, in all. Small designs get more, since they cost little. */
-  leastMoves: knob('moves', 400),
-  mostMoves: knob('mostMoves', 3000),
-  moveBudget: knob('moveBudget', 3e6),
-};
+  leastMoves: 400,
+  mostMoves: 3000,
+  moveBudget: 4e6,
+} as const;
 
 export interface Placement {
-  /** Its completion trees may be grouped anew. */
+  /** Its completion trees may have been rebuilt. */
   readonly network: Network;
   readonly grid: Grid;
   /** By block. The elements that share a tile are a cluster. */
@@ -51,61 +51,86 @@ export interface PlaceOptions {
   readonly onStep?: (stage: 'pack' | 'place', fraction: number, grid: Grid, positions: Positions) => void;
 }
 
-/** Packs and places. The same seed gives the same placement. `timing` is there when the objective is the cycle. */
+/** Sketches, packs and anneals. The same seed gives the same placement. `timing` comes with the cycle objective. */
 export function place(network: Network, options: PlaceOptions): { placement: Placement; timing?: CycleWeights } {
-  return new Placer(network, options).place();
+  return new Placer(applyJoins(network, options.constraints), options).place();
 }
 
 class Placer {
   private readonly random: Random;
   private grid: Grid;
   private confinement: Confinement;
-  private timing?: CycleWeights;
+  private readonly timing?: CycleWeights;
 
   constructor(
     private network: Network,
     private readonly options: PlaceOptions,
   ) {
-    this.random = new Random(options.seed);
-    this.grid = this.gridOf(options.constraints?.size ?? leastSize(network, options.architecture));
-    this.confinement = confine(network, this.grid, options.constraints);
+    const { architecture, constraints, objective, seed } = options;
+    this.random = new Random(seed);
+    this.grid = this.gridOf(Math.max(constraints?.size ?? 1, leastSize(network, architecture)));
+    if (constraints?.size && constraints.size < this.grid.size) {
+      throw new DesignError(
+        `the design does not fit: it needs a size of ${this.grid.size}, and the constraints give ${constraints.size}`,
+      );
+    }
+    this.confinement = confine(network, this.grid, constraints);
+    if (objective === 'cycle') this.timing = new CycleWeights(network, architecture, seed);
   }
 
   place(): { placement: Placement; timing?: CycleWeights } {
-    const occupancy = this.pack(this.sketch());
-    this.anneal(occupancy);
-    return { placement: { network: this.network, grid: this.grid, tiles: occupancy.tiles }, timing: this.timing };
+    const tiles = this.anneal(this.pack(this.sketch()));
+    return { placement: { network: this.network, grid: this.grid, tiles }, timing: this.timing };
   }
 
   private sketch(): Sketch {
-    const { objective, onStep } = this.options;
+    const { timing } = this;
     const sketch = new Sketch(this.network, this.grid, this.confinement, this.random);
-    const trees = objective === 'cycle' ? findCompletionTrees(this.network) : [];
+    const trees = timing ? this.looseTrees() : [];
     for (let round = 1; round <= settings.sketchRounds; round++) {
       sketch.advance(round / settings.sketchRounds);
-      onStep?.('place', sketch.progress / 3, this.grid, sketch);
-      if (objective === 'wire' || round < settings.firstTimedRound) continue;
-      const regroups = trees.length > 0 && settings.regroupRounds.includes(round);
-      if (regroups) {
-        const { network, centres } = regroup(this.network, trees, sketch);
-        for (const [gate, { x, y }] of centres) if (!this.confinement[gate]) [sketch.x[gate], sketch.y[gate]] = [x, y];
-        this.network = network;
-        sketch.rewire(network);
+      this.options.onStep?.('place', sketch.progress / 2, this.grid, sketch);
+      if (!timing || round < settings.firstTimedRound) continue;
+      if (trees.length > 0 && (round === settings.reshapeRound || round === settings.sketchRounds)) {
+        this.rebuildTrees(trees, sketch, round === settings.reshapeRound ? timing.weights : undefined);
       }
-      if (regroups || !this.timing) this.recordLoops();
-      sketch.tie(this.retime(sketch));
+      sketch.tie(this.retime(timing, sketch, settings.softnessRangePs[0]));
     }
     return sketch;
+  }
+
+  /** A tree with a locked gate is left as it is, for other inputs might be more than that gate's cluster has pins for. */
+  private looseTrees(): CompletionTree[] {
+    const joined = new Set(this.options.constraints?.joins?.map(({ net }) => net));
+    const isLoose = (gate: number): boolean => {
+      const bounds = this.confinement[gate];
+      return !joined.has(netName(this.network, gate)) && (!bounds || areaOf(bounds) > 1);
+    };
+    return findCompletionTrees(this.network).filter(({ gates }) => gates.every(isLoose));
+  }
+
+  private rebuildTrees(trees: readonly CompletionTree[], sketch: Sketch, weights?: Float32Array): void {
+    const blocks = [...this.network.blocks];
+    for (const tree of trees) {
+      const levels = weights ? shapeForLateness(blocks, tree, weights) : levelsOf(blocks, tree);
+      for (const [gate, { block, centre }] of regroup(blocks, tree, levels, sketch)) {
+        blocks[gate] = block;
+        if (gate !== tree.gates[0]) [sketch.x[gate], sketch.y[gate]] = [centre.x, centre.y];
+      }
+    }
+    this.network = { ...this.network, blocks };
+    sketch.rewire(this.network);
+    this.timing?.rewire(this.network);
   }
 
   /** Grows the device until the clusters' input pins let everything in. */
   private pack(sketch: Sketch): Occupancy {
     const { blocks } = this.network;
     const sketchSize = this.grid.size;
+    const stretch = (along: Float64Array): Float64Array =>
+      along.map((at) => 0.5 + ((at - 0.5) * this.grid.size) / sketchSize);
+    this.options.onStep?.('pack', 1 / 2, this.grid, sketch);
     for (;;) {
-      const stretch = (along: Float64Array): Float64Array =>
-        along.map((at) => 0.5 + ((at - 0.5) * this.grid.size) / sketchSize);
-      this.options.onStep?.('pack', 0, this.grid, sketch);
       const { occupancy, homeless } = pack(
         blocks,
         this.grid,
@@ -114,40 +139,33 @@ class Placer {
       );
       if (homeless.length === 0) return occupancy;
       if (this.confinement[homeless[0]] || this.options.constraints?.size) throw this.noRoom(homeless);
-      this.grid = this.gridOf(
-        Math.max(this.grid.size + 1, Math.floor(this.grid.size * Math.sqrt(1 + homeless.length / blocks.length / 2))),
-      );
+      const wanted = Math.floor(this.grid.size * Math.sqrt(1 + homeless.length / blocks.length / 2));
+      this.grid = this.gridOf(Math.max(this.grid.size + 1, wanted));
       this.confinement = confine(this.network, this.grid, this.options.constraints);
     }
   }
 
-  private anneal(occupancy: Occupancy): void {
-    const { firstTemperature, lastTemperature, temperatures } = settings;
-    const annealer = new Annealer(this.network, occupancy, this.confinement, this.random);
-    const moves =
-      clamp(settings.moveBudget / occupancy.tiles.length, settings.leastMoves, settings.mostMoves) / temperatures;
-    if (knob('log', 0)) console.error('packed', annealer.cost.wire, this.timing?.cycleTimePs);
+  private anneal(occupancy: Occupancy): Int32Array {
+    const { temperatures, temperatureRange, softnessRangePs } = settings;
+    const { timing, options } = this;
+    const annealer = new Annealer(this.network, occupancy, this.confinement, this.random.bits());
+    const moves = clamp(settings.moveBudget / occupancy.tiles.length, settings.leastMoves, settings.mostMoves);
     for (let step = 0; step <= temperatures; step++) {
-      if (this.timing) annealer.tie(this.retime(occupancy));
-      const cooled = firstTemperature * (lastTemperature / firstTemperature) ** (step / (temperatures - 1));
-      annealer.sweep(step === temperatures ? 1e-3 : cooled, moves);
-      this.options.onStep?.('place', (1 + (2 * step) / temperatures) / 3, this.grid, occupancy);
-      if (knob('log', 0) > 1) console.error(step, annealer.cost.wire, this.timing?.cycleTimePs);
+      const cooled = step / temperatures;
+      options.onStep?.('place', (1 + cooled) / 2, this.grid, annealer.positions);
+      if (step % 3 === 0) annealer.cutNets();
+      if (timing) annealer.tie(this.retime(timing, annealer.positions, Math.round(between(softnessRangePs, cooled))));
+      annealer.sweep(
+        step === temperatures ? 0 : between(temperatureRange[options.objective], cooled),
+        moves / temperatures,
+      );
     }
-    if (this.timing) this.retime(occupancy);
-    if (knob('log', 0)) console.error('annealed', annealer.cost.wire, this.timing?.cycleTimePs);
+    return annealer.tiles;
   }
 
-  private recordLoops(): void {
-    const { architecture, seed } = this.options;
-    const graph = new LoopGraph(this.network, architecture, record(this.network, architecture, seed));
-    this.timing ??= new CycleWeights(graph, this.network.blocks.length);
-    this.timing.graph = graph;
-  }
-
-  private retime(positions: Positions): ReturnType<typeof tiesOf> {
-    this.timing?.update(estimateDelays(this.network.blocks, positions, this.options.architecture));
-    return tiesOf(this.network.blocks, this.timing?.weights);
+  private retime(timing: CycleWeights, positions: Positions, softnessPs: number): Ties {
+    timing.update(estimateDelays(this.network.blocks, positions, this.options.architecture), softnessPs);
+    return tiesOf(this.network.blocks, timing.weights);
   }
 
   private gridOf(size: number): Grid {
@@ -159,15 +177,16 @@ class Placer {
 
   private noRoom(homeless: readonly number[]): DesignError {
     const { size, architecture } = this.grid;
+    const { cluster, padsPerTile } = architecture;
     const bounds = this.confinement[homeless[0]];
     const where = bounds
       ? `from X${bounds.left}Y${bounds.bottom} to X${bounds.right}Y${bounds.top}`
       : `on ${size} by ${size} tiles`;
     const alike = homeless.filter((block) => JSON.stringify(this.confinement[block]) === JSON.stringify(bounds));
+    const nets = quoteList(alike.map((block) => netName(this.network, block)));
+    const room = `A cluster holds ${plural(cluster.elements, 'element')} with ${cluster.inputs} inputs in all, and an edge tile ${plural(padsPerTile, 'pad')}`;
     return new DesignError(
-      `the design does not fit: there is no room ${where} for ${quoteList(alike.map((block) => netName(this.network, block)))}. ` +
-        `A cluster holds ${plural(architecture.cluster.elements, 'element')} with ${architecture.cluster.inputs} inputs in all, ` +
-        `and an edge tile ${plural(architecture.padsPerTile, 'pad')}. Loosen the constraints`,
+      `the design does not fit: there is no room ${where} for ${nets}. ${room}. Loosen the constraints`,
     );
   }
 }

@@ -6,24 +6,25 @@
 import type { Grid } from '../../fabric/grid.js';
 import { isPad, listAt, type Network } from '../../fabric/network.js';
 import type { Random } from '../../netlist/random.js';
-import { knob } from '../knob.js';
-import { type Confinement, clamp, type Positions } from './bounds.js';
+import { between, type Confinement, clamp, type Positions } from './bounds.js';
 import { DensityField } from './field.js';
 import { type Nets, netsOf, type Ties, tiesOf } from './nets.js';
 import { spreadOnRing } from './ring.js';
 
 const settings = {
-  steps: knob('steps', 400),
+  steps: 280,
   maxBins: 64,
-  momentum: knob('momentum', 0.93),
+  momentum: 0.96,
+  /** How stiff a block's nets are taken to be. Less makes longer steps, and much less makes them overshoot. */
+  caution: 0.6,
   /** The field's strength at the first step and the last. The first is divided by the device's area. */
-  firstStrength: knob('firstStrength', 1),
-  lastStrength: knob('lastStrength', 4),
+  firstStrength: 1,
+  lastStrength: 8,
   /** Below this many tiles a net pulls like a spring, and above it evenly. It starts as a share of the device. */
-  firstSoftness: knob('firstSoftness', 0.2),
-  lastSoftness: knob('lastSoftness', 0.7),
+  firstSoftness: 0.2,
+  lastSoftness: 0.7,
   /** Pads move to the edge once the overflow is below this; earlier, they would tear words apart. */
-  padOverflow: knob('padOverflow', 0.6),
+  padOverflow: 0.6,
   stepsPerPadMove: 8,
 };
 
@@ -78,18 +79,18 @@ export class Sketch implements Positions {
 
   /** Takes steps until the given progress. */
   advance(progress: number): void {
-    const between = (first: number, last: number): number => first * (last / first) ** this.progress;
     const { size } = this.grid;
     for (; this.progress < progress; this.stepsDone++) {
-      const softness = between(Math.max(settings.firstSoftness * size, 1), settings.lastSoftness);
+      const softness = between([Math.max(settings.firstSoftness * size, 1), settings.lastSoftness], this.progress);
       this.padsAtEdge ||= this.stepsDone > 0 && this.field.overflow < settings.padOverflow;
       if (!this.padsAtEdge || this.stepsDone % settings.stepsPerPadMove === 0) this.movePads();
       this.pullByNets(softness);
       this.pullByTies(softness);
-      this.moveElements(between(settings.firstStrength / size ** 2, settings.lastStrength));
+      this.moveElements(between([settings.firstStrength / size ** 2, settings.lastStrength], this.progress));
     }
-    if (progress >= 1) this.padsAtEdge = true;
-    if (progress >= 1) this.movePads();
+    if (progress < 1) return;
+    this.padsAtEdge = true;
+    this.movePads();
   }
 
   private pullByNets(softness: number): void {
@@ -168,7 +169,7 @@ export class Sketch implements Positions {
       const binY = toBins(y[block]);
       // Dividing by the stiffness keeps every step stable, however heavy a block's nets or dense its bin.
       const step =
-        1 / (knob_a * this.stiffness[block] + strength * (1 + knob_b * field.sample(field.density, binX, binY)));
+        1 / (settings.caution * this.stiffness[block] + strength * (1 + field.sample(field.density, binX, binY)));
       const push = strength / binsPerTile;
       speedX[block] =
         settings.momentum * speedX[block] + step * (this.pullX[block] + push * field.sample(field.pushX, binX, binY));
@@ -206,5 +207,3 @@ export class Sketch implements Positions {
     return count === 0 ? { x: this.x[pad], y: this.y[pad] } : { x: centre.x / count, y: centre.y / count };
   }
 }
-const knob_a = knob('ka', 0.6);
-const knob_b = knob('kb', 1);

@@ -4,26 +4,31 @@
  */
 import type { Device } from '../../fabric/device.js';
 import { PINS } from '../../fabric/element.js';
+import { EAST, SOUTH, STEP_X, STEP_Y } from '../../fabric/routing-graph.js';
 import { Random } from '../../netlist/random.js';
 import type { CycleWeights } from '../cycle/weights.js';
-import { knob } from '../knob.js';
 import type { Placement } from '../place/place.js';
 import { type Request, requestsOf, type Sink } from './requests.js';
 import { ROOT, Search, type Tree } from './search.js';
 
 const settings = {
-  firstPressure: knob('firstPressure', 0.3),
-  pressureGrowth: knob('growth', 1.25),
-  maxPressure: knob('maxPressure', 200),
+  firstPressure: 0.15,
+  pressureGrowth: 1.2,
+  maxPressure: 200,
   /** In tiles of wire, for each pass that a node is overused. */
-  historyStep: knob('history', 1),
-  maxPasses: knob('maxPasses', 300),
+  historyStep: 0.5,
+  maxPasses: 300,
   /** The router gives up when overuse has not fallen enough over this many passes to reach zero in time. */
   patience: 12,
-  polishes: knob('polishes', 2),
+  polishes: 2,
   /** Tiles of wire a picosecond that every sink is worth when the cycle is the objective, so that none strays. */
-  leastWeight: knob('leastWeight', 0.002),
-  mostWeight: knob('mostWeight', 0.5),
+  leastWeight: 0.004,
+  mostWeight: 0.5,
+  softnessPs: 150,
+  /** How much sooner a sink is routed for its weight than for its distance. */
+  urgency: 100,
+  /** How much of the wire to a net's other sinks is taken to depend on the side that it leaves by. */
+  sideShare: 0.5,
 };
 /** While polishing, a node in use costs more than any path that is allowed. */
 const FORBIDDING_PRESSURE = 1e6;
@@ -87,8 +92,9 @@ export class Router implements Routing {
     search.pressure = settings.firstPressure;
     do {
       for (let index = 0; index < this.routes.length && !this.cutOff; index++) {
-        if (this.passes > 0 && !this.routes[index].nodes.some((node) => this.users[node] > 1)) continue;
-        this.routes[index] = this.pruned(this.routes[index]);
+        const route = this.routes[index];
+        if (this.passes > 0 && !route.nodes.some((node) => this.users[node] > 1)) continue;
+        this.routes[index] = this.pruned(route);
         if (!this.complete(this.routes[index], Number.POSITIVE_INFINITY, 0)) this.cutOff = this.routes[index];
       }
       this.passes++;
@@ -104,7 +110,7 @@ export class Router implements Routing {
     this.search.pressure = FORBIDDING_PRESSURE;
     this.search.history.fill(0);
     for (let pass = 1; pass <= settings.polishes; pass++) {
-      this.timing?.update(this.delaysPs());
+      this.timing?.update(this.delaysPs(), settings.softnessPs);
       this.routes.forEach((old, index) => {
         if (old.nodes.length <= 2 + old.entries.length) return;
         this.claim(old, -1);
@@ -117,7 +123,7 @@ export class Router implements Routing {
         this.claim(old, 1);
       });
     }
-    this.timing?.update(this.delaysPs());
+    this.timing?.update(this.delaysPs(), settings.softnessPs);
   }
 
   /** By connection. */
@@ -148,10 +154,11 @@ export class Router implements Routing {
       const weight = this.weightOf(sink);
       const distance = Math.abs(sink.x - request.x) + Math.abs(sink.y - request.y);
       const order = variant === 0 ? -distance : variant === 1 ? distance : distance * (this.random.fraction() - 0.5);
-      return { sink, index, weight, order: order - knob_o * weight * distance };
+      return { sink, index, weight, order: order - settings.urgency * weight * distance };
     });
     missing.sort((a, b) => a.order - b.order);
     for (const { sink } of missing) search.waiting[grid.tileAt(sink.x, sink.y)] = 1;
+    if (route.nodes.length === 0) this.weighSides(request, missing.slice(1));
     let isWhole = true;
     missing.forEach(({ sink, index, weight }, done) => {
       search.waiting[grid.tileAt(sink.x, sink.y)] = 0;
@@ -160,6 +167,26 @@ export class Router implements Routing {
       isWhole &&= entries[index] !== ROOT;
     });
     return isWhole;
+  }
+
+  /** A net has one output pin, which its first sink chooses. This makes it choose for the others too. */
+  private weighSides(request: Request, others: readonly { sink: Sink; weight: number }[]): void {
+    const { routing, delaysPs } = this.device.architecture;
+    const { sideCosts } = this.search;
+    const wireShare = (settings.sideShare * routing.wireLength) / Math.sqrt(others.length);
+    for (let side = EAST; side <= SOUTH; side++) {
+      sideCosts[side] = 0;
+      for (const { sink, weight } of others) {
+        const [dx, dy] = [sink.x - request.x, sink.y - request.y];
+        const outward = dx * STEP_X[side] + dy * STEP_Y[side];
+        const along = Math.abs(dx * STEP_Y[side] + dy * STEP_X[side]);
+        const across = outward > 0 ? outward - 1 : -outward;
+        const wires =
+          Math.max(1, Math.ceil((along + Number(across === 0)) / routing.wireLength)) +
+          Math.ceil(across / routing.wireLength);
+        sideCosts[side] += wires * (wireShare + weight * delaysPs.wire);
+      }
+    }
   }
 
   /** A route without its overused nodes, what they drive, and the stubs that then lead nowhere. */
@@ -213,7 +240,6 @@ export class Router implements Routing {
     return request.sinks.reduce((sum, sink, index) => sum + this.weightOf(sink) * delaysPs[entries[index]], wire);
   }
 }
-const knob_o = knob('order', 100);
 
 function emptyRoute(request: Request): NetRoute {
   return { request, nodes: [], parents: [], delaysPs: [], entries: request.sinks.map(() => ROOT) };

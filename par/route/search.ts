@@ -1,8 +1,7 @@
 /** A* from the route that a net has so far to one more of its sinks. */
 import type { Device } from '../../fabric/device.js';
 import { gatherLists, type Lists } from '../../fabric/network.js';
-import { EAST, type RoutingGraph, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
-import { knob } from '../knob.js';
+import { EAST, pinSide, type RoutingGraph, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
 import { Heap } from './heap.js';
 import type { Request, Sink } from './requests.js';
 
@@ -18,14 +17,14 @@ export const ROOT = -1;
 
 const settings = {
   /** Trusting the look-ahead a little more than it deserves searches far less, for routes that are hardly longer. */
-  greed: knob('greed', 1.15),
+  greed: 1.08,
   /** In tiles of wire. */
   pinCost: 1,
   /** On a tree larger than this, only the nodes within a few wires of the nearest are started from. */
   wideTree: 24,
   wideMarginWires: 2,
   /** The share of a wire's cost that is let off where it passes a sink that is still to be reached. */
-  passing: knob('passing', 0.15),
+  passing: 0.22,
 };
 
 export class Search {
@@ -37,6 +36,8 @@ export class Search {
   /** By tile: the sinks of the net in hand that are still to be reached. */
   readonly waiting: Uint8Array;
   hasWaiting = false;
+  /** By side of its tile: what it would cost the net's other sinks if it left there. */
+  readonly sideCosts = new Float32Array(4);
 
   private readonly graph: RoutingGraph;
   private readonly wiresOut: Lists;
@@ -94,7 +95,15 @@ export class Search {
     this.costPerWire = settings.greed * (routing.wireLength + weight * delaysPs.wire);
     heap.size = 0;
     if (tree.nodes.length > 0) this.startFromTree(tree, weight);
-    else for (let pin = request.firstPin; pin < request.endPin; pin++) this.offer(pin, this.costOf(pin), NEW_ROOT, 0);
+    else
+      for (let pin = request.firstPin; pin < request.endPin; pin++)
+        this.offer(
+          pin,
+          this.costOf(pin) +
+            this.sideCosts[pinSide(this.device.grid, this.device.grid.tileAt(request.x, request.y), graph.index[pin])],
+          NEW_ROOT,
+          0,
+        );
 
     while (heap.size > 0 && heap.leastCost < limit) {
       const node = heap.pop();

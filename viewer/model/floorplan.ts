@@ -1,6 +1,6 @@
 import type { Grid } from '../../fabric/grid.js';
 import { isPad, netName } from '../../fabric/network.js';
-import type { Constraints } from '../../par/constraints.js';
+import { type Constraints, joinsOf } from '../../par/constraints.js';
 import type { Layout } from './layout.js';
 
 /** The user's changes to a placement. A cluster, or a group of pads, is known by the tile that it is on now. */
@@ -68,6 +68,7 @@ export class Floorplan {
         }),
       ),
       regions: holdAll ? undefined : regions,
+      joins: joinsOf(circuit, new Set(held)),
     };
   }
 }

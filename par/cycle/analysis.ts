@@ -1,0 +1,101 @@
+import { withJitter } from '../../fabric/circuit.js';
+import type { Configuration } from '../../fabric/configuration.js';
+import { PIN_NAMES, PINS } from '../../fabric/element.js';
+import { type CycleStep, findCriticalCycle } from '../../fabric/emulator/critical-cycle.js';
+import { type RunOptions, runCircuit } from '../../fabric/emulator/run.js';
+import { randomVectors } from '../../fabric/emulator/stimulus.js';
+import { extractCircuit, type RoutedCircuit } from '../../fabric/extract.js';
+import { netName } from '../../fabric/network.js';
+import { DesignError } from '../../netlist/errors.js';
+import { record } from './recording.js';
+import { Retimer } from './timing.js';
+
+export const ANALYSIS_TOKENS = 200;
+
+export interface CycleAnalysis {
+  /** From the short recording that placement goes by, timed with the routed delays. */
+  readonly estimatedCycleTimePs: number;
+  readonly emulatedCycleTimePs: number;
+  readonly errorPercent: number;
+  /** A typical turn of the slowest cycle. Each step is a net's change, and the time since the step before. */
+  readonly steps: readonly {
+    readonly net: string;
+    readonly gates: readonly string[];
+    /** `file:line` of the last of those gates. */
+    readonly source?: string;
+    readonly site: string;
+    readonly edge: 'rise' | 'fall';
+    readonly wirePs: number;
+    readonly gatePs: number;
+  }[];
+  /** Every connection that switched, most critical first. */
+  readonly connections: readonly {
+    readonly from: string;
+    readonly to: string;
+    readonly pin: string;
+    readonly wirePs: number;
+    /** How much later a change could come, on average, without holding up the run. */
+    readonly slackPs: number;
+    /** How many times in a token the slowest cycle runs through it. */
+    readonly share: number;
+  }[];
+}
+
+/** Finds what sets a device's pace. Without vectors it feeds 200 random tokens. */
+export function analyseCycle(
+  configuration: Configuration,
+  options: Pick<RunOptions, 'vectors' | 'tokens' | 'jitterPercent' | 'seed'> = {},
+): CycleAnalysis {
+  const {
+    seed = 1,
+    jitterPercent = 0,
+    vectors = randomVectors(configuration.pinout.channels, ANALYSIS_TOKENS, seed),
+  } = options;
+  const routed = extractCircuit(configuration);
+  const circuit = { ...routed, ...withJitter(routed, jitterPercent, seed) };
+  const feed = { vectors, seed, tokens: options.tokens ?? (vectors.size === 0 ? ANALYSIS_TOKENS : undefined) };
+  const { fault, report } = runCircuit(circuit, { ...feed, onRow: () => {} });
+  if (fault) throw new DesignError(fault.message);
+  const cycle = findCriticalCycle(circuit, feed);
+  const retimer = new Retimer(circuit, configuration.architecture, record(circuit, configuration.architecture, seed));
+  const estimatePs = retimer.cycleTimePs(circuit.wirePs);
+  if (!cycle || estimatePs === undefined || report.cycleTimePs === null) {
+    throw new DesignError('too few tokens came out for the run to close a cycle. Feed it more');
+  }
+  const connections = [...retimer.slacksPs(circuit.wirePs)].flatMap((slackPs, connection) => {
+    const [block, pin] = [Math.floor(connection / PINS), connection % PINS];
+    if (Number.isNaN(slackPs) || circuit.blocks[block].kind === 'inputPad') return [];
+    const ends = {
+      from: netName(circuit, circuit.blocks[block].inputs[pin]),
+      to: netName(circuit, block),
+      pin: PIN_NAMES[pin],
+    };
+    return {
+      ...ends,
+      wirePs: circuit.wirePs[connection],
+      slackPs: Math.round(slackPs),
+      share: Number(cycle.shares[connection].toFixed(3)),
+    };
+  });
+  return {
+    estimatedCycleTimePs: Math.round(estimatePs),
+    emulatedCycleTimePs: report.cycleTimePs,
+    errorPercent: Number((100 * (estimatePs / report.cycleTimePs - 1)).toFixed(1)),
+    steps: cycle.steps.map((step) => nameStep(circuit, step)),
+    connections: connections.sort((a, b) => b.share - a.share || a.slackPs - b.slackPs),
+  };
+}
+
+function nameStep(circuit: RoutedCircuit, { block, value, wirePs, gatePs }: CycleStep): CycleAnalysis['steps'][number] {
+  const gates = circuit.blocks[block].label?.gates ?? [];
+  const last = gates.at(-1);
+  return {
+    net: netName(circuit, block),
+    gates: gates.map(({ name }) => name),
+    source: last && `${last.file}:${last.line}`,
+    site: circuit.device.grid.siteName(circuit.sites[block]),
+    edge: value ? 'rise' : 'fall',
+    wirePs,
+    gatePs,
+  };
+}
