@@ -4,7 +4,7 @@ import { Grid } from './grid.js';
 import { type Multiplexer, readBit, selectBitCount, setBit } from './multiplexer.js';
 import { buildRoutingGraph, type RoutingGraph } from './routing-graph.js';
 
-export const MAX_DEVICE_SIZE = 256;
+export const MAX_DEVICE_SIZE = 254;
 const MAX_SWITCHES = 80_000_000;
 
 /** An element's bits begin with `Dp(1)` to `Dp(14)`; these follow, and then the multiplexer of each pin. */

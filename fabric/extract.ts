@@ -65,6 +65,7 @@ class Extractor {
         wirePs[block * PINS + pin] = driver === TIED_LOW ? 0 : delayPs;
         entryNodes[block * PINS + pin] = entry;
       }
+      while (inputs.at(-1) === TIED_LOW) inputs.pop();
       const program = kind === 'element' ? device.readProgram(this.bits, site) : FOLLOW_A;
       return { kind, inputs, ...program, rival: this.rivalOf(block), label: this.configuration.labels.get(site) };
     });

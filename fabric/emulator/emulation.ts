@@ -96,7 +96,7 @@ export class Emulation implements Stage, Observer {
       const deadlinePs = Math.min(this.drainedAtPs, this.idleDeadlinePs());
       if (kernel.atRest) this.onRest();
       else if (kernel.nowPs >= deadlinePs) this.onDeadline();
-      else this.runUntil(Math.min(untilPs, deadlinePs));
+      else kernel.run(Math.min(untilPs, deadlinePs));
     }
   }
 
@@ -144,6 +144,7 @@ export class Emulation implements Stage, Observer {
     if (this.drainedAtPs !== Number.POSITIVE_INFINITY || !this.quotasAreMet()) return;
     if (this.environment.senders.length === 0 || this.options.tokens !== undefined) this.status = 'finished';
     else if (this.inputsAreSpent()) this.drainedAtPs = timePs + DRAIN_GAPS * this.longestGapPs;
+    this.kernel.halt();
   }
 
   fail(kind: Fault['kind'], timePs: number, blocks: number[], detail: string): void {
@@ -152,13 +153,7 @@ export class Emulation implements Stage, Observer {
     const message = `${FAULT_NAMES[kind]} after ${plural(given, 'token')}, at ${timePs} ps: ${detail}`;
     this.fault = faultAt(this.circuit, kind, timePs, blocks, message);
     this.status = 'failed';
-  }
-
-  private runUntil(limitPs: number): void {
-    const { kernel, drainedAtPs } = this;
-    while (kernel.nowPs < limitPs && !kernel.atRest && this.status === 'running' && this.drainedAtPs === drainedAtPs) {
-      kernel.step(limitPs);
-    }
+    this.kernel.halt();
   }
 
   private quotasAreMet(): boolean {

@@ -195,9 +195,10 @@ export class Collector {
     const { circuit, kernel } = this.stage;
     const rails = this.link.channel.digits[digit];
     const [oldPad, newPad] = [rails[this.values[digit]], rails[rail]];
-    const changedAtPs = kernel.dueAtPs[circuit.blocks[oldPad].inputs[0]];
-    const isOnItsWay = changedAtPs > 0 && changedAtPs + circuit.wirePs[oldPad * PINS] >= timePs;
-    return !(isOnItsWay && changedAtPs <= timePs - circuit.wirePs[newPad * PINS]);
+    const [driver] = circuit.blocks[oldPad].inputs;
+    const changedAtPs = kernel.dueAtPs[driver];
+    const fellInTime = changedAtPs <= timePs - circuit.wirePs[newPad * PINS] || changedAtPs > timePs;
+    return kernel.outputs[driver] === 1 || !fellInTime;
   }
 
   private collect(digit: number, rail: number, timePs: number): void {
