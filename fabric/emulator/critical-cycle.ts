@@ -2,6 +2,8 @@
 import type { Circuit } from '../circuit.js';
 import { PINS } from '../element.js';
 import { Emulation, type EmulationOptions } from './emulation.js';
+import { Pace } from './pace.js';
+import type { Link } from './surroundings.js';
 import { NO_EVENT, Trace } from './trace.js';
 
 /** Tracing stops here, to bound its time and memory. */
@@ -20,7 +22,7 @@ export interface CycleStep {
 }
 
 export interface CriticalCycle {
-  /** The mean time between the tokens that were traced. It is the sum of the three shares below. */
+  /** As a run of the same tokens measures it. It is the sum of the three shares below. */
   readonly cycleTimePs: number;
   readonly gatePs: number;
   readonly wirePs: number;
@@ -36,29 +38,28 @@ export interface CriticalCycle {
 
 /** Runs a circuit and traces the steady part of the run. It gives nothing if too few tokens come to close a cycle. */
 export function findCriticalCycle(circuit: Circuit, options: EmulationOptions): CriticalCycle | undefined {
-  const tokenEvents = new Map<object, number[]>();
+  const outputs = new Map<Link, { readonly link: Link; readonly pace: Pace; readonly lastEvent: number }>();
   const emulation = new Emulation(circuit, {
     ...options,
-    onToken: (link) => {
-      if (link.channel.direction === 'input' || trace.length === 0) return;
-      if (!tokenEvents.has(link)) tokenEvents.set(link, []);
-      tokenEvents.get(link)?.push(trace.length - 1);
+    onToken: (link, _, timePs) => {
+      if (link.channel.direction === 'input') return;
+      const pace = outputs.get(link)?.pace ?? new Pace();
+      pace.add(timePs);
+      outputs.set(link, { link, pace, lastEvent: trace.lastOf(link.channel.digits.flat()) });
     },
   });
   const trace: Trace = new Trace(emulation);
   while (emulation.status === 'running' && trace.length < MAX_EVENTS)
     emulation.advance(emulation.kernel.nowPs + SLICE_PS);
-  const [tokens] = [...tokenEvents.values()].sort((a, b) => b.length - a.length);
-  if (!tokens || tokens.length < 3) return undefined;
+  const [output] = [...outputs.values()].sort((a, b) => b.link.count - a.link.count);
+  if (!output || output.link.count < 3 || output.lastEvent === NO_EVENT) return undefined;
 
   const path: number[] = [];
-  for (let event = tokens[tokens.length - 1]; event !== NO_EVENT; event = trace.causes[event]) path.push(event);
+  for (let event = output.lastEvent; event !== NO_EVENT; event = trace.causes[event]) path.push(event);
   const turns = turnsOf(trace, path.reverse());
   if (turns.length === 0) return undefined;
   const steady = turns.slice(turns.length >> 2).map((turn) => turn.map((event) => stepAt(circuit, trace, event)));
-  const steadyTokens = tokens.slice(tokens.length >> 2);
-  const spanPs = trace.timesPs[tokens[tokens.length - 1]] - trace.timesPs[steadyTokens[0]];
-  return summarise(circuit, steady, spanPs / (steadyTokens.length - 1), steadyTokens.length - 1);
+  return summarise(circuit, steady, output.pace.cycleTimePs ?? 0, output.link.count);
 }
 
 export function durationOf(steps: readonly CycleStep[]): number {

@@ -28,6 +28,11 @@ export class Trace {
     return this.blocks.length;
   }
 
+  /** The newest event of any of some blocks. */
+  lastOf(blocks: readonly number[]): number {
+    return blocks.reduce((last, block) => Math.max(last, this.latest[block]), NO_EVENT);
+  }
+
   /** The last event whose effect had reached a pin by a given time. It looks back from the newest. */
   arrivalAt(block: number, pin: number, byPs: number): number {
     const { blocks, wirePs } = this.emulation.circuit;

@@ -98,7 +98,8 @@ export class Loader {
     state.design.value = design;
     state.probes.value = floorplan && earlier ? carried(probes, earlier.layout, design.layout) : probes;
     state.feed.value = design.request.feed ?? {};
-    state.tab.value = design.failure ? 'Fault' : floorplan ? 'Layout' : 'Handshake';
+    if (design.failure) state.tab.value = 'Fault';
+    else if (state.tab.value === 'Fault') state.tab.value = 'Handshake';
     state.playing.value = design.session !== undefined;
     void this.trace(design);
   }

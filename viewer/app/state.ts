@@ -13,6 +13,9 @@ import type { Built } from '../worker/flow.js';
 import type { Session } from '../worker/session.js';
 import { Signal } from './signal.js';
 
+/** In tiles, round what is brought into view. */
+const MARGIN = 0.25;
+
 export interface Design extends Built {
   readonly request: DesignRequest;
   readonly plan: Plan;
@@ -78,14 +81,14 @@ export function tileOf({ plan, layout }: Design, { tile, blocks }: Selection): n
   return tile ?? (blocks.length === 1 ? plan.grid.tileOf(layout.sites[blocks[0]]) : undefined);
 }
 
-/** Brings the tiles of some blocks into view, with a margin. */
+/** Brings the tiles of some blocks into view. */
 export function reveal({ design, focus }: State, blocks: readonly number[]): void {
   if (!design.value || blocks.length === 0) return;
   const { plan, layout } = design.value;
   const [left, bottom, right, top] = enclosing(
     blocks.map((block) => plan.tileBox(plan.grid.tileOf(layout.sites[block]))),
   );
-  focus.value = [left - 0.5, bottom - 0.5, right + 0.5, top + 0.5];
+  focus.value = [left - MARGIN, bottom - MARGIN, right + MARGIN, top + MARGIN];
 }
 
 /** Gives what an action gives. If it fails, the user is told why and nothing else changes. */

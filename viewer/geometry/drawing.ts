@@ -13,7 +13,7 @@ export const DOT = 2.2;
 export const OVERUSED = -1.6;
 
 export const BoxKind = {
-  /** Its colour is at the number of blocks plus its tile. */
+  /** Its colour is at the number of blocks plus its tile. Then how far it swells in a heat map. */
   tile: 0,
   /** Then how far it reaches to the left while the crossbar is too small to see. */
   block: 1,

@@ -13,7 +13,8 @@ export function drawChannels(layer: LayerBuilder, { grid }: Plan, channelWidth: 
 
 export function drawTiles(layer: LayerBuilder, plan: Plan, blockCount: number): void {
   for (let tile = 0; tile < plan.grid.tileCount; tile++) {
-    if (plan.grid.kindOf(tile) !== 'corner') layer.box(plan.tileBox(tile), blockCount + tile, BoxKind.tile);
+    const kind = plan.grid.kindOf(tile);
+    if (kind !== 'corner') layer.box(plan.tileBox(tile), blockCount + tile, BoxKind.tile, kind === 'logic' ? BAND : 0);
   }
 }
 

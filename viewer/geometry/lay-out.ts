@@ -3,7 +3,7 @@ import type { Grid } from '../../fabric/grid.js';
 import type { Network } from '../../fabric/network.js';
 import { NORTH, nodeName, STEP_X, STEP_Y } from '../../fabric/routing-graph.js';
 import { scramble } from '../../netlist/random.js';
-import type { Positions } from '../../par/place/bounds.js';
+import { clamp, type Positions } from '../../par/place/bounds.js';
 import { isAck, type Layout, type Overuse, type Scenery } from '../model/layout.js';
 import { BoxKind, LayerBuilder, LINE } from './drawing.js';
 import { drawChannels, drawSites, drawTiles } from './floor.js';
@@ -37,7 +37,11 @@ export function sketch(network: Network, grid: Grid, { x, y }: Positions): Scene
   const layer = new LayerBuilder();
   // Blocks that share a tile each keep a place of their own within it.
   const nudge = (key: number): number => ((scramble(key) & 0xff) / 0xff - 0.5) * 0.44;
-  const pointOf = (block: number): Point => [x[block] + nudge(2 * block), y[block] + nudge(2 * block + 1)];
+  const inside = (at: number): number => clamp(at, 0.24, grid.span - 1.24);
+  const pointOf = (block: number): Point => [
+    inside(x[block] + nudge(2 * block)),
+    inside(y[block] + nudge(2 * block + 1)),
+  ];
   drawTiles(layer, new Plan(grid), network.blocks.length);
   network.blocks.forEach(({ inputs }, block) => {
     layer.box(around(pointOf(block), 0.05), block, BoxKind.block);

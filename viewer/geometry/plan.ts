@@ -57,7 +57,7 @@ export class Plan {
 
   /** The device, with room for the names of its pads. */
   get bounds(): Box {
-    return [-0.2, -0.2, this.grid.span - 0.8, this.grid.span - 0.8];
+    return [-0.12, -0.12, this.grid.span - 0.88, this.grid.span - 0.88];
   }
 
   centre(tile: number): Point {

@@ -43,7 +43,7 @@ function summaryOf({ cycleTimePs, gatePs, wirePs, surroundingsPs, tokens }: Crit
       { className: 'share-key', ariaLabel: 'Shares of the cycle time' },
       shares.map(([name, ps]) => h('li', {}, h('i', { className: name }), `${name} ${grouped(ps)}`)),
     ),
-    hint(`The mean over ${plural(tokens, 'token')}, with prompt surroundings.`),
+    hint(`Steady state of ${plural(tokens, 'token')}, with no channel slowed.`),
   ];
 }
 

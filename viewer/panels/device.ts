@@ -5,7 +5,7 @@ import type { Colouring, Design, State } from '../app/state.js';
 import { around, centreOf, type Point } from '../geometry/plan.js';
 import { ZOOM_STEP } from '../scene/gestures.js';
 import type { Key } from '../scene/paint.js';
-import { categories, heatRamp } from '../scene/palette.js';
+import { categories, colours, heatRamp } from '../scene/palette.js';
 import type { Scene } from '../scene/scene.js';
 import { button, type Child, fill, h, symbolButton } from './dom.js';
 
@@ -58,7 +58,7 @@ function zoomControls(state: State, { camera }: Scene): HTMLElement {
     { className: 'zoom', role: 'group', ariaLabel: 'Zoom' },
     h(
       'span',
-      { className: 'joined' },
+      { className: 'levels' },
       button('Device', () => camera.flyTo()),
       button('Cluster', closeIn('cluster')),
       button('Element', closeIn('element')),
@@ -100,7 +100,14 @@ function legendOf(key: Key): Child {
   if (key.kind === 'ramp') {
     return [h('li', {}, '0'), entry('ramp', `${key.most} ${key.meaning}`, `linear-gradient(90deg, ${heatRamp})`)];
   }
-  if (key.kind === 'signal') {
+  if (key.kind === 'unrouted') {
+    return [
+      entry('', 'Data', colours.data),
+      entry('ack-front', 'Acknowledge'),
+      entry('overused', 'Overused wire', colours.alarm),
+    ];
+  }
+  if (key.kind !== 'groups') {
     return [
       entry('data-front', 'DATA wavefront'),
       entry('null-front', 'NULL wavefront'),

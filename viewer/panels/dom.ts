@@ -90,7 +90,9 @@ export function blockLink(state: State, block: number, tab: Tab = 'Inspect'): Ch
     state.tab.value = tab;
     reveal(state, [block]);
   };
-  return button(selection.name, choose, { className: 'link', title: selection.name });
+  // Set right to left, a name that is too long loses its start, which says least about it.
+  const properties = { type: 'button', className: 'link', dir: 'rtl', title: selection.name, onclick: choose } as const;
+  return h('button', properties, h('bdi', { dir: 'ltr' }, selection.name));
 }
 
 /** Keeps a readout of the run fresh, while its tab is open if it is on one. */

@@ -43,9 +43,12 @@ export function handshakePanel(state: State, loader: Loader, player: Player): HT
   const idle = hint('Nothing is running. Drop sources or a bitstream on the page, or pick an example.');
   let gauges = { channels: [] as Gauge[], stages: [] as Gauge[] };
 
+  effect([state.design, state.progress], () => {
+    idle.hidden = Boolean(state.design.value?.session ?? state.progress.value);
+  });
   effect([state.design], () => {
     const design = state.design.value;
-    [running.hidden, idle.hidden] = [!design?.session, Boolean(design?.session)];
+    running.hidden = !design?.session;
     if (!design) return;
     const all = design.layout.circuit.pinout.channels;
     gauges = { channels: all.map(() => new Gauge()), stages: design.pipeline.stages.map(() => new Gauge()) };
@@ -68,7 +71,8 @@ export function handshakePanel(state: State, loader: Loader, player: Player): HT
     // A deep pipeline has far more stages than can be seen at once.
     const linePx = stages.scrollHeight / Math.max(1, gauges.stages.length) || 1;
     const [first, count] = [Math.floor(stages.scrollTop / linePx), Math.ceil(stages.clientHeight / linePx) + 1];
-    frame?.stages.slice(first, first + count).forEach((phase, index) => void gauges.stages[first + index].show(phase));
+    const shown = frame?.stages.slice(first, first + count) ?? [];
+    for (const [index, phase] of shown.entries()) gauges.stages[first + index].show(phase);
   };
   readout(state, 'Handshake', refresh);
   [stages.onscroll, stageSection.ontoggle] = [refresh, refresh];

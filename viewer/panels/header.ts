@@ -13,7 +13,7 @@ export function header(state: State, loader: Loader, scene: Scene): HTMLElement 
   const [name, facts] = [h('h1'), h('span', { className: 'facts' })];
   effect([state.design, state.cycle], () => {
     const [design, cycle] = [state.design.value, state.cycle.value];
-    name.textContent = design?.layout.circuit.pinout.name ?? 'No design';
+    name.textContent = design?.layout.circuit.pinout.name ?? '';
     document.title = design ? `${name.textContent} · nullfab` : 'nullfab';
     const pace = typeof cycle === 'object' ? [`cycle ${exactTime(cycle.cycleTimePs)}`] : [];
     facts.textContent = design ? [...factsOf(design), ...pace].join('  ·  ') : '';

@@ -47,8 +47,8 @@ export function navigator(state: State): HTMLElement {
   });
 
   const onkeydown = (event: KeyboardEvent): void => {
-    const stops = [box, ...results.querySelectorAll('button')];
-    const at = stops.findIndex((stop) => stop === event.target);
+    const stops: HTMLElement[] = [box, ...results.querySelectorAll('button')];
+    const at = event.target instanceof HTMLElement ? stops.indexOf(event.target) : -1;
     if (event.key === 'Enter' && at === 0) stops[1]?.click();
     if (at < 0 || (event.key !== 'ArrowDown' && event.key !== 'ArrowUp')) return;
     event.preventDefault();

@@ -33,7 +33,7 @@ export function transport(state: State, player: Player): HTMLElement {
     const frame = state.frame.value;
     setText(clock, frame ? exactTime(frame.timePs) : '');
     setText(status, frame ? describeRun(frame, state.playing.value) : '');
-    status.classList.toggle('wrong', frame?.status === 'failed' || Boolean(frame?.mismatchCount));
+    status.classList.toggle('wrong', Boolean(frame?.stop ?? frame?.mismatchCount));
   };
   readout(state, undefined, refresh, state.playing);
   const controls = h(
@@ -94,7 +94,7 @@ function breakControl(state: State): HTMLElement {
   const box = h('input', {
     type: 'text',
     ariaLabel: 'Break on',
-    placeholder: 'Break on name = value',
+    placeholder: 'Break on name=value',
     spellcheck: false,
   });
   const add = (): void => {

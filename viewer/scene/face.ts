@@ -25,7 +25,7 @@ export function drawFace(context: Context, layout: Layout, signals: Float32Array
     drawBit(context, 16, y, 12, level, tintOf(driver ?? block));
     write(context, name, [5, y], { size: 9, bold: true });
     const label = driver === undefined ? 'tied to 0' : shortened(netName(circuit, driver), 16);
-    write(context, label, [32, y], { size: 7, colour: driver === undefined ? colours.rule : colours.quiet });
+    write(context, label, [32, y], { size: 7, colour: driver === undefined ? colours.faint : colours.quiet });
   });
   drawTable(context, reading, tintOf(block));
   drawOutput(context, reading, tintOf(block), width);
@@ -59,7 +59,7 @@ function drawTable(context: Context, { entries, address, pins }: Reading, tint: 
     if (column === 0) write(context, bits.slice(0, -columnBits), [left - 6, y + pitch / 2], small);
     context.fillStyle = at === address ? (entry ? tint : colours.nullFront) : entry ? '#39465f' : '#141b28';
     context.fillRect(x + 0.7, y + 0.7, pitch - 1.4, pitch - 1.4);
-    const colour = at === address ? colours.background : entry ? colours.text : '#66728a';
+    const colour = at === address ? colours.background : entry ? colours.text : colours.faint;
     write(context, String(entry), [x + pitch / 2, y + pitch / 2 + 0.5], {
       size: 10,
       colour,

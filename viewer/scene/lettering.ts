@@ -1,5 +1,5 @@
 /** Writes on the tiles in view, as much as there is room for. */
-import { isPad, netName } from '../../fabric/network.js';
+import { netName } from '../../fabric/network.js';
 import { EAST, NORTH, pinSide, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
 import { clamp } from '../../par/place/bounds.js';
 import type { Design } from '../app/state.js';
@@ -12,6 +12,7 @@ import { colours, MONO_WIDTH } from './palette.js';
 
 /** Pixels to a tile, from which each kind of lettering shows. */
 const SCALES = { channels: 24, pads: 84, tiles: 200, names: 300, pins: 900, faces: 1500 };
+const LONGEST_PAD_NAME = 24;
 
 /** From here on the lettering changes with the signals, and must be drawn for every frame. */
 export function showsFaces(scale: number): boolean {
@@ -29,7 +30,7 @@ export function letter(ink: Ink, design: Design, signals: Float32Array | undefin
       const sites = Array.from({ length: grid.slots(tile) }, (_, slot) => grid.siteAt(tile, slot));
       const blocks = sites.flatMap((site) => design.blockAt.get(site) ?? []);
       if (grid.kindOf(tile) === 'logic') letterCluster(ink, design, tile, blocks, signals);
-      else if (blocks.length > 0) letterPads(ink, design, tile, blocks);
+      else if (blocks.length > 0) (scale < SCALES.pads ? letterPadGroup : letterPads)(ink, design, tile, blocks);
     }
   }
 }
@@ -39,8 +40,11 @@ function letterCluster(ink: Ink, design: Design, tile: number, blocks: number[],
   const { plan, layout } = design;
   const [x, y] = plan.centre(tile);
   if (camera.scale < SCALES.tiles) return;
-  const [nameX, nameY] = camera.toScreen([x + BODY, y - BODY]);
-  write(context, plan.grid.tileName(tile), [nameX - 2, nameY + 8], { size: 10, colour: colours.quiet, align: 'right' });
+  const [nameX, nameY] = camera.toScreen([x - BODY, y + BODY]);
+  const name = plan.grid.tileName(tile);
+  context.fillStyle = colours.background;
+  context.fillRect(nameX - 2, nameY - 14, name.length * 10 * MONO_WIDTH + 4, 12);
+  write(context, name, [nameX, nameY - 7.5], { size: 10, colour: colours.quiet });
   if (camera.scale >= SCALES.pins) letterPins(ink, design, tile);
   context.globalAlpha = fadeIn(camera.scale, SCALES.names, SCALES.names + 40);
   for (const block of context.globalAlpha > 0 ? blocks : []) {
@@ -86,33 +90,40 @@ function letterPins({ context, camera }: Ink, { plan }: Design, tile: number): v
   for (let slot = 0; slot < grid.slots(tile); slot++) name(`O${slot}`, slot, plan.outputPin(tile, slot));
 }
 
-/** Each pad by its net; or from afar, each group of pads by the channels in it. */
-function letterPads({ context, camera }: Ink, { plan, layout }: Design, tile: number, blocks: number[]): void {
-  const { circuit, sites, acks } = layout;
+/** From afar, a group of pads is named by the channels and acknowledges in it. */
+function letterPadGroup({ context, camera }: Ink, { plan, layout }: Design, tile: number, pads: number[]): void {
+  const { circuit, acks } = layout;
   const side = pinSide(plan.grid, tile, 0);
-  const label = (text: string, at: Point, size: number, colour: string): void => {
-    const [x, y] = camera.toScreen([at[0] - 0.1 * STEP_X[side], at[1] - 0.1 * STEP_Y[side]]);
+  const channels = circuit.pinout.channels.filter(({ digits }) => digits.flat().some((rail) => pads.includes(rail)));
+  const names = [
+    ...channels.map(({ name }) => name),
+    ...pads.filter((pad) => acks[pad]).map((pad) => netName(circuit, pad)),
+  ];
+  const [x, y] = camera.toScreen(centreOf(plan.tileBox(tile)));
+  const clearance = 0.08 * camera.scale + (side > WEST ? 8 : 5);
+  const text = shortened(names.join(' '), side > WEST ? camera.scale / (10 * MONO_WIDTH) - 1 : LONGEST_PAD_NAME);
+  const align = side > WEST ? 'center' : side === EAST ? 'right' : 'left';
+  write(context, text, [x - clearance * STEP_X[side], y + clearance * STEP_Y[side]], {
+    size: 10,
+    colour: colours.quiet,
+    align,
+  });
+}
+
+function letterPads({ context, camera }: Ink, { plan, layout }: Design, tile: number, pads: number[]): void {
+  const side = pinSide(plan.grid, tile, 0);
+  const size = Math.round(clamp(camera.scale * 0.09, 8, 13));
+  const clearance = 0.09 * camera.scale + 3;
+  for (const pad of pads) {
+    const [x, y] = camera.toScreen(centreOf(plan.siteBox(layout.sites[pad])));
     context.save();
-    context.translate(x - 2 * STEP_X[side], y + 2 * STEP_Y[side]);
+    context.translate(x - clearance * STEP_X[side], y + clearance * STEP_Y[side]);
     if (side > WEST) context.rotate(-Math.PI / 2);
-    write(context, shortened(text, 24), [0, 0], {
+    write(context, shortened(netName(layout.circuit, pad), LONGEST_PAD_NAME), [0, 0], {
       size,
-      colour,
+      colour: layout.acks[pad] ? colours.ack : colours.quiet,
       align: side === EAST || side === NORTH ? 'right' : 'left',
     });
     context.restore();
-  };
-  if (camera.scale < SCALES.pads) {
-    const here = circuit.pinout.channels.filter(({ digits }) => digits.flat().some((rail) => blocks.includes(rail)));
-    const names = [
-      ...here.map(({ name }) => name),
-      ...blocks.filter((pad) => acks[pad]).map((pad) => netName(circuit, pad)),
-    ];
-    label(names.join(' '), centreOf(plan.tileBox(tile)), 10, colours.quiet);
-    return;
-  }
-  const size = Math.round(clamp(camera.scale * 0.09, 8, 13));
-  for (const pad of blocks.filter((block) => isPad(circuit.blocks[block]))) {
-    label(netName(circuit, pad), centreOf(plan.siteBox(sites[pad])), size, acks[pad] ? colours.ack : colours.quiet);
   }
 }

@@ -78,23 +78,31 @@ export class Marker {
         [isLogic(to) ? end[0] : endX, endY],
       ];
       ink.line(ends, colour, 1, dash);
-      ink.outline(from === block ? end : start, colour, 1);
+      if (openness(ink.camera.scale) > 0) ink.outline(from === block ? end : start, colour, 1);
     };
-    ink.context.globalAlpha = ink.camera.scale > 1000 ? 0.25 : 0.8;
+    ink.context.globalAlpha = ink.camera.scale > 1000 ? 0.25 : 0.55;
     for (const driver of drivers) fly(driver, block, colours.quiet, [2, 4]);
-    for (const reader of readers.slice(0, MOST_MARKS)) fly(block, reader, colours.chosen, [7, 4]);
+    for (const reader of readers.slice(0, MOST_MARKS)) fly(block, reader, colours.path, []);
     ink.context.globalAlpha = 1;
   }
 
   private markCycle({ steps }: CriticalCycle): void {
-    const { ink, design } = this;
+    const { ink } = this;
     steps.forEach(({ block, pin }, index) => {
       const before = centreOf(this.boxOf(steps.at(index - 1)?.block ?? block));
       if (pin === NO_EVENT) ink.line([before, centreOf(this.boxOf(block))], colours.path, 1.5, [3, 4]);
-      else ink.line(pathOf(design.layout.traces, block * PINS + pin), colours.path, 2);
+      else this.markBranch(block * PINS + pin);
     });
     for (const { block } of steps) ink.outline(this.boxOf(block), colours.path);
     for (const [index, { block }] of steps.entries()) this.number(block, index + 1, colours.path);
+  }
+
+  /** Until clusters open, only what lies between them. */
+  private markBranch(connection: number): void {
+    const path = pathOf(this.design.layout.traces, connection);
+    const isInside = (point: Point): boolean => point.every((at) => Math.abs(at - Math.round(at)) < BODY - 0.001);
+    const shown = openness(this.ink.camera.scale) > 0 ? path : path.filter((point) => !isInside(point));
+    this.ink.line(shown, colours.path, 2);
   }
 
   private markStop({ kind, blocks }: Stop): void {

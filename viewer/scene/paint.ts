@@ -9,7 +9,7 @@ const FADED = 0.2;
 const PICKED = 2;
 
 export type Key =
-  | { readonly kind: 'signal' }
+  | { readonly kind: 'signal' | 'unrouted' }
   | { readonly kind: 'groups'; readonly names: readonly string[]; readonly whenNone: string }
   | { readonly kind: 'ramp'; readonly most: string; readonly meaning: string };
 
@@ -26,7 +26,7 @@ export function plainPaint({ acks, size }: Scenery, isRunning: boolean): Paint {
   const texels = new Float32Array(4 * (acks.length + (size + 2) ** 2));
   const [data, ack, tile] = [[...rgbOf(colours.data), 1], [...rgbOf(colours.ack), -1], rgbOf(colours.tile)];
   for (let at = 0; at < texels.length / 4; at++) texels.set(at >= acks.length ? tile : acks[at] ? ack : data, 4 * at);
-  return { texels, restingTint: isRunning ? 0 : 0.6, wireOpacity: 1, key: { kind: 'signal' } };
+  return { texels, restingTint: isRunning ? 0 : 0.6, wireOpacity: 1, key: { kind: isRunning ? 'signal' : 'unrouted' } };
 }
 
 /** `heat` is by block, for the colourings that are measured during the run. */
@@ -37,7 +37,8 @@ export function paintOf(design: Design, colouring: Colouring, heat?: Float32Arra
   if (colouring === 'wires') {
     const most = largest(design.layout.wireUse);
     paintTiles(design, plain, design.layout.wireUse);
-    design.layout.sites.forEach((_, block) => void plain.texels.set(rgbOf(colours.quiet), 4 * block));
+    const grey = rgbOf(colours.quiet);
+    for (const block of design.layout.sites.keys()) plain.texels.set(grey, 4 * block);
     return {
       ...plain,
       wireOpacity: 0.22,
@@ -59,29 +60,25 @@ function byGroup({ layout, pipeline, hierarchy }: Design, plain: Paint, colourin
   const modules = colouring === 'module' ? modulesOf(hierarchy) : undefined;
   const groupOf = modules ? new Int32Array(layout.sites.length).fill(NO_STAGE) : pipeline.stageOf;
   for (const [group, { blocks }] of modules?.entries() ?? []) for (const block of blocks) groupOf[block] = group;
-  const [tints, none] = [categories.map(rgbOf), rgbOf('#66728a')];
+  const [tints, none] = [categories.map(rgbOf), rgbOf(colours.faint)];
   for (const [block, group] of groupOf.entries())
     plain.texels.set(group < 0 ? none : tints[group % tints.length], 4 * block);
   const names = modules ? modules.map(({ path }) => path) : pipeline.stages.map(({ name }) => name);
   const whenNone = modules ? 'This design has no modules' : 'This design has no register stages';
-  return { ...plain, restingTint: 0.62, wireOpacity: 0.75, key: { kind: 'groups', names, whenNone } };
+  return { ...plain, restingTint: 0.7, wireOpacity: 0.9, key: { kind: 'groups', names, whenNone } };
 }
 
 function byHeat(design: Design, plain: Paint, colouring: 'switching' | 'waiting', heat: Float32Array): Paint {
   const { plan, layout } = design;
   const [sums, counts] = [0, 1].map(() => new Float32Array(plan.grid.tileCount));
-  const most = largest(heat);
   layout.sites.forEach((site, block) => {
     sums[plan.grid.tileOf(site)] += heat[block];
     counts[plan.grid.tileOf(site)]++;
-    plain.texels.set(heatColour(heat[block] / most), 4 * block);
   });
-  paintTiles(
-    design,
-    plain,
-    sums.map((sum, tile) => sum / Math.max(1, counts[tile])),
-    most,
-  );
+  const means = sums.map((sum, tile) => sum / Math.max(1, counts[tile]));
+  const most = largest(means);
+  paintTiles(design, plain, means);
+  for (const [block, value] of heat.entries()) plain.texels.set(heatColour(value / most), 4 * block);
   const key =
     colouring === 'switching'
       ? { most: most.toPrecision(2), meaning: 'changes a nanosecond' }
@@ -89,7 +86,8 @@ function byHeat(design: Design, plain: Paint, colouring: 'switching' | 'waiting'
   return { ...plain, restingTint: 1, wireOpacity: 0.4, key: { kind: 'ramp', ...key } };
 }
 
-function paintTiles({ layout }: Design, { texels }: Paint, values: Float32Array, most = largest(values)): void {
+function paintTiles({ layout }: Design, { texels }: Paint, values: Float32Array): void {
+  const most = largest(values);
   const colourOf = (value: number): Rgb => (value > 0 ? heatColour(value / most) : rgbOf(colours.tile));
   for (const [tile, value] of values.entries()) texels.set(colourOf(value), 4 * (layout.sites.length + tile));
 }

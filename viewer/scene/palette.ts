@@ -4,7 +4,7 @@ export const colours = {
   tile: '#151c29',
   text: '#dde4f0',
   quiet: '#93a0b6',
-  rule: '#344056',
+  faint: '#66728a',
   data: '#ffb224',
   ack: '#45b4ff',
   nullFront: '#eef2fa',

@@ -48,7 +48,7 @@ export class Renderer {
     uCamera: { value: new Float32Array(3), type: 'vec3<f32>' },
     uScreen: { value: new Float32Array(2), type: 'vec2<f32>' },
     uLook: { value: new Float32Array(4), type: 'vec4<f32>' },
-    uMood: { value: new Float32Array(2), type: 'vec2<f32>' },
+    uMood: { value: new Float32Array(3), type: 'vec3<f32>' },
   });
   private readonly coarse = new UniformGroup({ uOpacity: { value: 1, type: 'f32' } });
   private readonly fine = new UniformGroup({ uOpacity: { value: 1, type: 'f32' } });
@@ -103,9 +103,9 @@ export class Renderer {
     this.shown?.signals.write(signals);
   }
 
-  setPaint({ texels, restingTint, wireOpacity }: Paint): void {
+  setPaint({ texels, restingTint, wireOpacity, key }: Paint): void {
     this.shown?.paint.write(texels);
-    this.view.uniforms.uMood.set([restingTint, wireOpacity]);
+    this.view.uniforms.uMood.set([restingTint, wireOpacity, Number(key.kind === 'ramp')]);
   }
 
   draw(camera: Camera): void {
@@ -114,7 +114,7 @@ export class Renderer {
     if (pixi.screen.width !== width || pixi.screen.height !== height || pixi.resolution !== devicePixelRatio) {
       pixi.resize(width, height, devicePixelRatio);
     }
-    const [halfWidth, opacity] = [clamp(scale * 0.0013, 0.5, 2.6), clamp((scale / 110) ** 0.75, 0.1, 1)];
+    const [halfWidth, opacity] = [clamp(0.5 + scale * 0.0009, 0.5, 2.4), clamp((scale / 75) ** 0.9, 0.1, 1)];
     view.uniforms.uCamera.set([pose.x, pose.y, scale]);
     view.uniforms.uScreen.set([width, height]);
     view.uniforms.uLook.set([halfWidth, opacity, openness(scale), fadeIn(scale, 250, 340)]);

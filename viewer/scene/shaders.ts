@@ -19,6 +19,8 @@ uniform vec3 uCamera;
 uniform vec2 uScreen;
 // Half a wire's width in pixels, its opacity, how far clusters have opened, and how far elements have.
 uniform vec4 uLook;
+// How much of its colour a net keeps while it is 0, how strongly wires show, and how far tiles swell.
+uniform vec3 uMood;
 flat out vec4 vInfo;
 flat out vec4 vSignal;
 flat out vec4 vPaint;
@@ -40,8 +42,7 @@ vec2 begin() {
 const FRAGMENT_HEAD = `#version 300 es
 precision highp float;
 uniform vec4 uLook;
-// How much of its colour a net keeps while it is 0, and how strongly wires show.
-uniform vec2 uMood;
+uniform vec3 uMood;
 uniform float uOpacity;
 flat in vec4 vInfo;
 flat in vec4 vSignal;
@@ -50,18 +51,19 @@ flat in vec2 vSize;
 in vec2 vLocal;
 out vec4 finalColor;
 
-const float TRAIL_PS = 170.0;
+
 
 // The colour of the signal this far from its driver, and how much of a wavefront is there.
 vec4 signalAt(float delayPs) {
   bool hasArrived = vSignal.x >= delayPs;
   float agePs = (hasArrived ? vSignal.x : vSignal.y) - delayPs;
   bool isHigh = (vSignal.z > 0.5) == (hasArrived || agePs < 0.0);
-  float front = agePs < 0.0 ? 0.0 : exp(-agePs / TRAIL_PS);
+  // From afar, a wavefront needs a longer trail to be seen, and what is at rest must be darker.
+  float front = agePs < 0.0 ? 0.0 : exp(-agePs / mix(420.0, 210.0, uLook.y));
   vec3 tint = vPaint.rgb;
   bool isAck = vPaint.a < 0.0;
-  vec3 low = mix(${vec3(colours.idle)} * 0.8, tint, isAck ? max(0.12, uMood.x) : uMood.x);
-  vec3 rest = isHigh ? mix(low, tint, isAck ? 0.55 : 0.86) : low;
+  vec3 low = mix(${vec3(colours.idle)} * mix(0.3, 0.9, uLook.y), tint, isAck ? max(0.14 * uLook.y, uMood.x) : uMood.x);
+  vec3 rest = isHigh ? mix(low, tint, isAck ? mix(0.3, 0.68, uLook.y) : 0.92) : low;
   vec3 head = isHigh || isAck ? mix(tint, vec3(1.0), 0.38) : mix(${vec3(colours.nullFront)}, tint, uMood.x);
   return vec4(mix(rest, head, front), front);
 }
@@ -74,7 +76,7 @@ void main() {
   vec2 from = toPixels(aShape.xy);
   vec2 span = toPixels(aShape.zw) - from;
   // What is picked out is drawn bolder.
-  float radius = abs(aInfo.w) * (aInfo.w < 0.0 || abs(vPaint.a) > 1.5 ? max(1.0, 1.3 * uLook.x) : uLook.x);
+  float radius = abs(aInfo.w) * (abs(vPaint.a) > 1.5 ? max(1.0, 1.3 * uLook.x) : uLook.x);
   vSize = vec2(length(span), radius);
   vec2 along = vSize.x > 0.0 ? span / vSize.x : vec2(1.0, 0.0);
   float reach = 2.6 * radius + 0.6;
@@ -99,7 +101,7 @@ void main() {
   // Where wires crowd into one pixel, the bright ones must not be hidden by the dark.
   float opacity = emphasis > 1.5 ? 1.0 : emphasis * uMood.y * mix(uLook.y, 1.0, 0.6 * signal.a);
   float cover = mix(max(signal.r, signal.b) * 0.7, 1.0, uLook.y);
-  vec3 colour = emphasis > 1.5 ? max(signal.rgb, 0.62 * mix(vPaint.rgb, vec3(1.0), 0.5)) : signal.rgb;
+  vec3 colour = emphasis > 1.5 ? mix(vec3(0.55, 0.6, 0.7), signal.rgb, smoothstep(0.4, 0.7, max(signal.r, signal.b))) : signal.rgb;
   finalColor = vec4(colour * (core + halo * (1.0 - core)), core * cover) * opacity * uOpacity;
 }`,
 };
@@ -111,7 +113,7 @@ void main() {
   bool isSite = aInfo.y == ${BoxKind.block}.0 || aInfo.y == ${BoxKind.vacancy}.0;
   vec2 low = toPixels(aShape.xy - vec2(isSite ? aInfo.z * (1.0 - uLook.z) : 0.0, 0.0));
   vec2 high = toPixels(aShape.zw);
-  vSize = (high - low) / 2.0;
+  vSize = (high - low) / 2.0 + (aInfo.y == ${BoxKind.tile}.0 ? aInfo.z * uMood.z * uCamera.z * (1.0 - uLook.z) : 0.0);
   vLocal = corner * (vSize + 1.0);
   gl_Position = vec4(((low + high) / 2.0 + vLocal) * 2.0 / uScreen, 0.0, 1.0);
 }`,

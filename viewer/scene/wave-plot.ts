@@ -33,10 +33,11 @@ export function drawWaves(context: Context, plot: Plot, layout: Layout, probes: 
     upright(xOf(timePs), 4, '#1d2636');
     write(context, `${timePs / 1000} ns`, [xOf(timePs) + 4, 9], { size: 9, colour: colours.quiet });
   }
+  const endX = Math.min(plot.width, xOf(frame.newestPs));
   frame.waves.forEach((wave, index) => {
     const { channel, blocks } = probes[index];
     const y = RULER_HEIGHT + (index + 0.5) * ROW_HEIGHT;
-    const steps = stepsOf(wave, xOf, Math.min(plot.width, xOf(frame.newestPs)));
+    const steps = stepsOf(wave, xOf, endX);
     if (channel === undefined) {
       const colour = layout.acks[blocks[0]] ? colours.ack : colours.data;
       stroke(
@@ -48,7 +49,7 @@ export function drawWaves(context: Context, plot: Plot, layout: Layout, probes: 
       return;
     }
     drawBand(context, steps, y, layout.circuit.pinout.channels[channel].digits.length);
-    drawTokens(context, wave, steps, xOf, y);
+    drawTokens(context, wave, xOf, endX, y);
   });
   upright(xOf(frame.timePs), 0, colours.chosen);
 }
@@ -80,29 +81,23 @@ function drawBand(context: Context, steps: readonly Point[], y: number, digits: 
   context.fill();
 }
 
-/** Each is centred on the stretch for which the band stays as it was when the token came. */
-function drawTokens(
-  context: Context,
-  { tokens }: Wave,
-  steps: readonly Point[],
-  xOf: (ps: number) => number,
-  y: number,
-): void {
-  const endX = steps[steps.length - 1][0];
+/** Each is centred on the stretch of DATA that it came in, as far as that is in view. */
+function drawTokens(context: Context, wave: Wave, xOf: (timePs: number) => number, endX: number, y: number): void {
+  const { tokens, timesPs, levels } = wave;
   tokens.forEach(({ value, expected, timePs }, index) => {
-    const x = xOf(timePs);
-    const from = Math.max(0, steps.findLast(([at, level]) => at <= x && level === 0)?.[0] ?? 0);
-    const nextX = tokens[index + 1] ? xOf(tokens[index + 1].timePs) : endX;
-    const to = Math.min(nextX, steps.find(([at, level]) => at > x + 1 && level === 0)?.[0] ?? endX);
+    const at = Math.max(
+      0,
+      timesPs.findLastIndex((changePs) => changePs <= timePs),
+    );
+    if (levels[at] === 0) return;
+    let [first, last] = [at, at];
+    while (2 * levels[first - 1] >= levels[at] && timesPs[first - 1] > (tokens[index - 1]?.timePs ?? -1)) first--;
+    while (2 * levels[last] >= levels[at] && timesPs[last] < (tokens[index + 1]?.timePs ?? Infinity)) last++;
+    const [from, to] = [xOf(timesPs[first]), last < levels.length ? xOf(timesPs[last]) : endX];
     const room = (to - from) / (LABEL_SIZE * MONO_WIDTH);
     const text = expected === undefined ? `${value}` : `${value} ≠ ${expected}`;
-    if (room < Math.min(text.length, 4) || (x < 0 && steps[0][1] === 0)) return;
-    const colour = expected === undefined ? '#fff3d9' : '#ffffff';
-    write(context, shortened(text, room), [(from + to) / 2, y + 0.5], {
-      size: LABEL_SIZE,
-      colour,
-      align: 'center',
-      bold: expected !== undefined,
-    });
+    if (room < Math.min(text.length, 4)) return;
+    const style = { size: LABEL_SIZE, colour: colours.chosen, align: 'center', bold: expected !== undefined } as const;
+    write(context, shortened(text, room), [(from + to) / 2, y + 0.5], style);
   });
 }

@@ -135,7 +135,8 @@ export class Run {
     const { kind, inputs } = this.emulation.circuit.blocks[first];
     const block = kind === 'outputPad' && inputs[0] >= 0 ? inputs[0] : first;
     const culprit = { block, timePs: Math.max(0, changedAtPs[block]) };
-    return { ...fault, culprit, levels: fault.blocks.map((member) => levels[member]) };
+    const blocks = fault.kind === 'deadlock' && fault.blocks[1] === block ? fault.blocks.slice(1) : fault.blocks;
+    return { ...fault, blocks, culprit, levels: blocks.map((member) => levels[member]) };
   }
 
   /** When a breakpoint is next met, if that is by a given moment. */

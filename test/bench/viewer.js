@@ -1,0 +1,94 @@
+// Measures the viewer while it runs a design: main-thread CPU for each frame drawn, and memory over a long run.
+//
+//   node test/bench/viewer.js [X.nfb or sources, and any flags of `view`]
+//
+// WebGL runs in software here, so frames come slowly. Judge the CPU time of a frame, and not how many there are.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { launchBrowser, VIEWPORT } from '../../scripts/browser.js';
+import { root } from '../../scripts/paths.js';
+
+const WARM_UP_FRAMES = 20;
+const FRAMES = 40;
+const MEMORY_SAMPLES = 5;
+const SAMPLE_MS = 8000;
+
+const given = process.argv.slice(2);
+const design = given.length > 0 ? given : [join(root, 'examples/pipeline.v'), '--param', 'N=32'];
+const command = [join(root, 'cli/nullfab.js'), 'view', '--no-open', ...design];
+const server = spawn(process.execPath, command, { stdio: ['ignore', 'pipe', 'inherit'] });
+server.once('exit', (code) => code && process.exit(code));
+const browser = await launchBrowser();
+try {
+  const page = await open(String((await once(server.stdout, 'data'))[0]).trim());
+  console.log((await page.getByRole('banner').innerText()).split('\n').slice(1, 3).join(': '));
+  await measureFrames(page);
+  await measureMemory(page);
+} finally {
+  await browser.close();
+  server.kill();
+}
+
+async function open(url) {
+  const page = await browser.newPage({ viewport: VIEWPORT, reducedMotion: 'reduce' });
+  page.setDefaultTimeout(600_000);
+  // The renderer clears the canvas once for each frame that it draws.
+  await page.addInitScript(() => {
+    const { clear } = WebGL2RenderingContext.prototype;
+    window.drawn = 0;
+    WebGL2RenderingContext.prototype.clear = function (mask) {
+      window.drawn++;
+      window.onDrawn?.();
+      clear.call(this, mask);
+    };
+  });
+  await page.goto(url);
+  await page.getByText(/cycle [\d,]+ ps/).waitFor();
+  return page;
+}
+
+/** Waits for some more frames, and gives how many there have been in all. */
+function drawFrames(page, count) {
+  return page.evaluate((more) => {
+    const goal = window.drawn + more;
+    return new Promise((resolve) => {
+      window.onDrawn = () => window.drawn >= goal && resolve(window.drawn);
+    });
+  }, count);
+}
+
+async function measureFrames(page) {
+  const devTools = await page.context().newCDPSession(page);
+  await devTools.send('Performance.enable', { timeDomain: 'threadTicks' });
+  const sample = async (frames) => {
+    await drawFrames(page, frames);
+    const [drawn, { metrics }] = await Promise.all([
+      page.evaluate(() => window.drawn),
+      devTools.send('Performance.getMetrics'),
+    ]);
+    return { drawn, ...Object.fromEntries(metrics.map(({ name, value }) => [name, value])) };
+  };
+  console.log('zoom      main-thread CPU a frame   of which script   frames a second');
+  for (const level of ['Device', 'Cluster', 'Element']) {
+    await page.getByRole('button', { name: level, exact: true }).click();
+    const [before, after] = [await sample(WARM_UP_FRAMES), await sample(FRAMES)];
+    const frames = after.drawn - before.drawn;
+    const perFrame = (metric) => `${((1000 * (after[metric] - before[metric])) / frames).toFixed(2)} ms`;
+    const rate = (frames / (after.Timestamp - before.Timestamp)).toFixed(1);
+    console.log(level.padEnd(10) + perFrame('TaskDuration').padEnd(26) + perFrame('ScriptDuration').padEnd(18) + rate);
+  }
+}
+
+/** The page's process holds its workers too. */
+async function measureMemory(page) {
+  const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
+  const [renderer] = processInfo.filter(({ type }) => type === 'renderer').sort((a, b) => b.cpuTime - a.cpuTime);
+  await page.getByRole('slider', { name: 'Speed' }).press('End');
+  console.log('\nemulated time at top speed   resident memory of the page');
+  for (let sample = 0; sample < MEMORY_SAMPLES; sample++) {
+    await page.waitForTimeout(SAMPLE_MS);
+    const kilobytes = Number(execFileSync('ps', ['-o', 'rss=', '-p', String(renderer.id)]));
+    console.log(`${(await page.getByRole('timer').innerText()).padEnd(29)}${Math.round(kilobytes / 1024)} MB`);
+  }
+}

@@ -1,0 +1,137 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { smith } from '../../fabric/architecture.js';
+import { timeNetwork } from '../../fabric/circuit.js';
+import { PINS } from '../../fabric/element.js';
+import { findCriticalCycle } from '../../fabric/emulator/critical-cycle.js';
+import { extractCircuit } from '../../fabric/extract.js';
+import { isPad } from '../../fabric/network.js';
+import { build, randomVectors, readDesign, run } from '../../index.js';
+import { map } from '../../par/map/map.js';
+import { pathOf, SHAPE_SIZE } from '../../viewer/geometry/drawing.js';
+import { layOut } from '../../viewer/geometry/lay-out.js';
+import { Plan } from '../../viewer/geometry/plan.js';
+import { wiringOfCircuit } from '../../viewer/geometry/wiring.js';
+import { Floorplan } from '../../viewer/model/floorplan.js';
+import { levelAfter } from '../../viewer/model/frame.js';
+import { findPipeline } from '../../viewer/model/stages.js';
+import { HISTORY_CAPACITY, History } from '../../viewer/worker/history.js';
+import { Run } from '../../viewer/worker/run.js';
+import { file } from './page.js';
+
+const { netlist } = readDesign([file('examples/pipeline.v')], { parameters: { N: '3' } });
+const { configuration } = build(netlist);
+const routed = extractCircuit(configuration);
+const layout = layOut(wiringOfCircuit(routed));
+const plan = new Plan(layout);
+
+describe('the drawing', () => {
+  it('takes every connection from its driver to its pin, and reaches the pin at the true time', () => {
+    const { strokes } = layout.drawing.fine;
+    const key = (net: number, x: number, y: number): string => [net, Math.fround(x), Math.fround(y)].join();
+    const arrivals = new Map<string, number>();
+    for (let at = 0; at < strokes.length; at += SHAPE_SIZE) {
+      arrivals.set(key(strokes[at + 4], strokes[at + 2], strokes[at + 3]), strokes[at + 6]);
+    }
+    routed.blocks.forEach((reader, block) => {
+      reader.inputs.forEach((driver, pin) => {
+        if (driver < 0 || isPad(reader)) return;
+        const path = pathOf(layout.traces, block * PINS + pin);
+        const end = plan.elementPin(routed.sites[block], pin);
+        expect(plan.tileNear(path[0])).toBe(plan.grid.tileOf(routed.sites[driver]));
+        expect(path.at(-1)).toEqual(end.map(Math.fround));
+        expect(arrivals.get(key(driver, ...end))).toBe(routed.wirePs[block * PINS + pin]);
+      });
+    });
+  });
+
+  it('has no stub of wire that leads to no pin', () => {
+    const { parents, ends, x, y } = layout.traces;
+    const used = new Set<string>();
+    for (const end of ends)
+      for (let point = end; point >= 0; point = parents[point]) used.add(`${x[point]},${y[point]}`);
+    expect([...parents.keys()].filter((point) => !used.has(`${x[point]},${y[point]}`))).toEqual([]);
+  });
+});
+
+describe('the pipeline', () => {
+  it('has the registers of the source, in order and with their widths', () => {
+    expect(findPipeline(routed).stages.map(({ name, digits }) => [name, digits])).toEqual([
+      ['entry', 6],
+      ['stage[0].row.hold', 8],
+      ['stage[1].row.hold', 9],
+      ['stage[2].row.hold', 6],
+    ]);
+  });
+});
+
+describe('the history', () => {
+  it('gives the levels that counting changes gives, wherever the cursor has been', () => {
+    const changes = fc.array(fc.record({ block: fc.nat(2), gapPs: fc.integer({ min: 1, max: 9 }) }), { maxLength: 40 });
+    fc.assert(
+      fc.property(changes, fc.array(fc.nat(400)), (events, moments) => {
+        const history = new History(new Uint8Array(3), 64);
+        const timesPs = events.map((_, at) => events.slice(0, at + 1).reduce((sum, { gapPs }) => sum + gapPs, 0));
+        for (const at of [...events.keys()].reverse()) history.add(events[at].block, timesPs[at]);
+        const count = (block: number, byPs: number): number =>
+          events.filter((event, at) => event.block === block && timesPs[at] <= byPs).length;
+        for (const timePs of moments) {
+          history.seek(timePs);
+          for (const block of [0, 1, 2]) {
+            for (const delayPs of [0, 2]) {
+              expect(levelAfter(history.signalsAt(timePs), block, delayPs)).toBe(count(block, timePs - delayPs) % 2);
+            }
+          }
+        }
+      }),
+      { seed: 1 },
+    );
+  });
+
+  it('forgets the start of a long run, and can still rewind through what it keeps', () => {
+    const long = new Run(layout.circuit, {});
+    while (long.history.end < 2 * HISTORY_CAPACITY) long.move({ kind: 'play', byPs: 1e6 }, []);
+    const [nowPs, levels] = [long.timePs, long.history.levels.slice()];
+    long.move({ kind: 'seek', toPs: 0 }, []);
+    expect(long.timePs).toBeGreaterThan(0.4 * nowPs);
+    expect(long.tokens.between(0, 0, nowPs).length).toBeLessThanOrEqual(8192);
+    long.move({ kind: 'seek', toPs: nowPs }, []);
+    expect(long.history.levels).toEqual(levels);
+  });
+});
+
+describe('the floorplan', () => {
+  it('swaps a moved cluster with whatever was to be on its new tile', () => {
+    const { moves } = new Floorplan().withMove(1, 2).withMove(3, 2);
+    expect(Object.fromEntries(moves)).toEqual({ 1: 3, 2: 1, 3: 2 });
+  });
+
+  it('holds every net on its tile when all are kept in place', () => {
+    const constraints = new Floorplan().constraints(layout, plan.grid, true, undefined);
+    const tiles = ({ labels }: typeof configuration): string[] =>
+      [...labels].map(([site, { net }]) => `${net} ${plan.grid.tileOf(site)}`).sort();
+    expect(tiles(build(netlist, { constraints, seed: 2 }).configuration)).toEqual(tiles(configuration));
+  });
+});
+
+describe('the critical cycle', () => {
+  it("of one register is the sum of Smith's delays and the wires round its handshake", () => {
+    const content = `module stage (input x_0, x_1, output z_0, z_1, input ki, rst, output ko);
+      TH22N zero (z_0, x_0, ki, rst); TH22N one (z_1, x_1, ki, rst); TH12B none (ko, z_0, z_1);
+    endmodule`;
+    const network = map(readDesign([{ name: 'stage.v', content }]).netlist);
+    const circuit = timeNetwork(network, smith, new Int32Array(network.blocks.length * PINS).fill(50));
+    const cycle = findCriticalCycle(circuit, { vectors: new Map([['x', new Array(12).fill(0n)]]) });
+    // Two gates and three wires, once rising through pin A and once falling, and two answers of 1 ps.
+    const [gatePs, wirePs] = [2 * (195 + 347), 2 * 3 * 50];
+    expect(cycle).toMatchObject({ cycleTimePs: gatePs + wirePs + 2, tokensPerTurn: 1 });
+    expect([cycle?.gatePs, cycle?.wirePs]).toEqual([expect.closeTo(gatePs), expect.closeTo(wirePs)]);
+    expect(cycle?.steps).toHaveLength(8);
+  });
+
+  it('of a routed pipeline gives the cycle time that a run measures', () => {
+    const vectors = randomVectors(netlist.channels, 100);
+    const cycle = findCriticalCycle(routed, { vectors });
+    expect(Math.round(cycle?.cycleTimePs ?? 0)).toBe(run(configuration, { vectors }).report.cycleTimePs);
+  });
+});
