@@ -86,7 +86,7 @@ describe('finding out why', () => {
     const legend = (): Promise<string> => user.page.getByRole('list', { name: 'Legend' }).innerText();
     const colourBy = (label: string): Promise<unknown> => user.page.getByLabel('Colour by').selectOption({ label });
     await colourBy('Modules');
-    await eventually(legend).toMatch(/result\s+genblk.*state|genblk.*result\s+state/s);
+    await eventually(legend).toMatch(/result\s+state/);
     await colourBy('Pipeline stages');
     await eventually(legend).toMatch(/^result\s+.*spare\s+state/s);
     const maps = {

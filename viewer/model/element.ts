@@ -1,7 +1,7 @@
 /** All that the page knows of the inside of a logic element. The rest of it only lays out what this describes. */
 import type { Circuit } from '../../fabric/circuit.js';
 import { addressOf, nextState, PIN_NAMES, PINS, tableSets } from '../../fabric/element.js';
-import type { Block } from '../../fabric/network.js';
+import { type Block, TIED_LOW } from '../../fabric/network.js';
 import { levelAfter } from './frame.js';
 
 export interface PinReading {
@@ -31,7 +31,11 @@ export function pinName(pin: number): string {
 
 export function readElement({ blocks, wirePs }: Circuit, signals: Float32Array, index: number): Reading {
   const block = blocks[index];
-  const pins = block.inputs.map((driver, pin) => ({
+  const drivers = Array.from(
+    { length: block.kind === 'element' ? PINS : 1 },
+    (_, pin) => block.inputs[pin] ?? TIED_LOW,
+  );
+  const pins = drivers.map((driver, pin) => ({
     name: pinName(pin),
     driver: driver < 0 ? undefined : driver,
     level: driver < 0 ? 0 : levelAfter(signals, driver, wirePs[index * PINS + pin]),

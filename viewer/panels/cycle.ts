@@ -1,9 +1,12 @@
 /** Why the design is as slow as it is. */
-import type { CriticalCycle } from '../../fabric/emulator/critical-cycle.js';
+import { PINS } from '../../fabric/element.js';
+import type { CriticalCycle, CycleStep } from '../../fabric/emulator/critical-cycle.js';
 import { NO_EVENT } from '../../fabric/emulator/trace.js';
 import { plural } from '../../netlist/wording.js';
 import { effect } from '../app/signal.js';
-import { reveal, type State } from '../app/state.js';
+import type { State } from '../app/state.js';
+import { pathOf } from '../geometry/drawing.js';
+import { around, enclosing } from '../geometry/plan.js';
 import { exactTime, grouped } from '../model/format.js';
 import { blockLink, button, type Child, h, hint, refill, row, table } from './dom.js';
 
@@ -43,7 +46,7 @@ function summaryOf({ cycleTimePs, gatePs, wirePs, surroundingsPs, tokens }: Crit
       { className: 'share-key', ariaLabel: 'Shares of the cycle time' },
       shares.map(([name, ps]) => h('li', {}, h('i', { className: name }), `${name} ${grouped(ps)}`)),
     ),
-    hint(`Steady state of ${plural(tokens, 'token')}, with no channel slowed.`),
+    hint(`Over ${plural(tokens, 'token')}, with no channel slowed.`),
   ];
 }
 
@@ -74,16 +77,19 @@ function stepsOf(state: State, { steps, tokensPerTurn }: CriticalCycle): Child {
   return [
     row(
       h('h2', {}, 'Critical cycle'),
-      button('Zoom to it', () =>
-        reveal(
-          state,
-          steps.map(({ block }) => block),
-        ),
-      ),
+      button('Zoom to it', () => showRoutes(state, steps)),
     ),
     hint(
       `Each change waited last for the one above it. The path varies with the data: this is the turn nearest the mean, and it ${yields}.`,
     ),
     listing,
   ];
+}
+
+function showRoutes({ design, focus }: State, steps: readonly CycleStep[]): void {
+  const traces = design.value?.layout.traces;
+  const points = steps.flatMap(({ block, pin }) =>
+    traces && pin !== NO_EVENT ? pathOf(traces, block * PINS + pin) : [],
+  );
+  if (points.length > 0) focus.value = enclosing(points.map((point) => around(point, 0.2)));
 }

@@ -29,7 +29,8 @@ export function fill(element: Element, ...children: Child[]): void {
 
 /** Setting the same text again would still make the browser lay the page out. */
 export function setText(element: Element, text: string): void {
-  if (element.textContent !== text) element.textContent = text;
+  const node = element.firstChild ?? element.appendChild(new Text());
+  if (node.nodeValue !== text) node.nodeValue = text;
 }
 
 export function button(label: string, onclick: () => void, properties: Properties<'button'> = {}): HTMLButtonElement {

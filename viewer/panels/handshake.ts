@@ -18,8 +18,13 @@ class Gauge {
   private readonly asks = h('span', { className: 'asks' });
   readonly parts = [h('span', { className: 'gauge' }, this.bar), this.phase, this.asks];
 
-  show({ name, fill: share, asks }: Phase): void {
-    this.bar.style.transform = `scaleX(${share})`;
+  private shown?: Phase;
+
+  show(phase: Phase): void {
+    const { name, fill: share, asks } = phase;
+    if (name === this.shown?.name && share === this.shown.fill && asks === this.shown.asks) return;
+    this.shown = phase;
+    this.bar.style.width = `${100 * share}%`;
     setText(this.phase, name);
     setText(this.asks, asks ? `wants ${asks}` : '');
     this.phase.classList.toggle('data', name === 'DATA');
@@ -68,14 +73,9 @@ export function handshakePanel(state: State, loader: Loader, player: Player): HT
   const refresh = (): void => {
     const frame = state.frame.value;
     for (const [channel, phase] of frame?.channels.entries() ?? []) gauges.channels[channel].show(phase);
-    // A deep pipeline has far more stages than can be seen at once.
-    const linePx = stages.scrollHeight / Math.max(1, gauges.stages.length) || 1;
-    const [first, count] = [Math.floor(stages.scrollTop / linePx), Math.ceil(stages.clientHeight / linePx) + 1];
-    const shown = frame?.stages.slice(first, first + count) ?? [];
-    for (const [index, phase] of shown.entries()) gauges.stages[first + index].show(phase);
+    for (const [stage, phase] of frame?.stages.entries() ?? []) gauges.stages[stage].show(phase);
   };
   readout(state, 'Handshake', refresh);
-  [stages.onscroll, stageSection.ontoggle] = [refresh, refresh];
   return h('section', {}, running, idle);
 }
 

@@ -29,7 +29,7 @@ export function navigator(state: State): HTMLElement {
       h(
         'button',
         { type: 'button', title: name, onclick: () => choose(selectionOf(design, block)) },
-        h('span', {}, name),
+        h('span', { dir: 'rtl' }, h('bdi', { dir: 'ltr' }, name)),
         ' ',
         h('small', {}, detail),
       );

@@ -79,12 +79,18 @@ function speedControl({ psPerSecond }: State): HTMLElement {
   return h('label', {}, h('span', { className: 'quiet' }, 'Speed'), slider, label);
 }
 
-function timeline(state: State, player: Player): HTMLElement {
-  const slider = h('input', { type: 'range', className: 'timeline', ariaLabel: 'Rewind', step: 'any' });
-  slider.oninput = () => player.move({ kind: 'seek', toPs: Math.round(slider.valueAsNumber) });
-  readout(state, undefined, () => {
-    const { oldestPs = 0, newestPs = 0, timePs = 0 } = state.frame.value ?? {};
-    Object.assign(slider, { min: oldestPs, max: Math.ceil(newestPs), value: timePs, ariaValueText: exactTime(timePs) });
+/** Runs from the oldest moment of the history to the newest, and so stands still while the run goes on. */
+function timeline({ frame, playing }: State, player: Player): HTMLElement {
+  const slider = h('input', { type: 'range', className: 'timeline', ariaLabel: 'Rewind', step: '0.1', value: '100' });
+  slider.oninput = () => {
+    const { oldestPs = 0, newestPs = 0 } = frame.value ?? {};
+    player.move({ kind: 'seek', toPs: Math.round(oldestPs + ((newestPs - oldestPs) * slider.valueAsNumber) / 100) });
+  };
+  effect([frame], () => {
+    const { oldestPs = 0, newestPs = 0, timePs = 0 } = frame.value ?? {};
+    const percent = timePs >= newestPs ? 100 : Math.round((1000 * (timePs - oldestPs)) / (newestPs - oldestPs)) / 10;
+    const isBeingMoved = !playing.value && slider.matches(':active');
+    if (percent !== slider.valueAsNumber && !isBeingMoved) slider.valueAsNumber = percent;
   });
   return slider;
 }

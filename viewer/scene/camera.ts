@@ -106,7 +106,12 @@ export function fadeIn(scale: number, from: number, to: number): number {
   return clamp((scale - from) / (to - from), 0, 1);
 }
 
-/** How far clusters have opened to show their crossbars. */
+/** How far elements have drawn aside to make room for their crossbars. */
 export function openness(scale: number): number {
-  return fadeIn(scale, 130, 190);
+  return fadeIn(scale, 134, 148);
+}
+
+/** How far the crossbars have then faded in. */
+export function crossbarOpacity(scale: number): number {
+  return fadeIn(scale, 144, 160);
 }

@@ -1,4 +1,5 @@
 /** The face of an element from close by: pins, table, held state, reset, inversion, and the gates it stands for. */
+import { PINS } from '../../fabric/element.js';
 import { netName } from '../../fabric/network.js';
 import { type Reading, readElement } from '../model/element.js';
 import { shortened } from '../model/format.js';
@@ -6,9 +7,9 @@ import type { Layout } from '../model/layout.js';
 import { stroke, write } from './ink.js';
 import { colours, MONO_WIDTH } from './palette.js';
 
-/** A face is drawn 100 units tall, and at least this wide. */
+/** In a face's own units. It may be wider. */
 export const FACE_WIDTH = 410;
-const FACE_HEIGHT = 100;
+export const FACE_HEIGHT = 100;
 const TABLE = { left: 122, top: 16, size: 78 };
 const STATE = { left: 250, size: 26 };
 const TEXT_LEFT = 212;
@@ -21,7 +22,7 @@ export function drawFace(context: Context, layout: Layout, signals: Float32Array
   const reading = readElement(circuit, signals, block);
   const tintOf = (net: number): string => (acks[net] ? colours.ack : colours.data);
   reading.pins.forEach(({ name, driver, level }, pin) => {
-    const y = (pin + 0.5) * (FACE_HEIGHT / 4);
+    const y = (pin + 0.5) * (FACE_HEIGHT / PINS);
     drawBit(context, 16, y, 12, level, tintOf(driver ?? block));
     write(context, name, [5, y], { size: 9, bold: true });
     const label = driver === undefined ? 'tied to 0' : shortened(netName(circuit, driver), 16);

@@ -67,12 +67,12 @@ export class Ink {
     context.setLineDash([]);
   }
 
-  /** Bowed to its left, so that two arrows between the same places do not hide each other. */
+  /** Bowed, so that arrows there and back do not hide each other. Those within a stack of elements keep clear of it. */
   arrow(from: Point, to: Point, colour: string, shortBy = 11): void {
     const { context } = this;
     const [[fromX, fromY], [toX, toY]] = [this.camera.toScreen(from), this.camera.toScreen(to)];
     const length = Math.hypot(toX - fromX, toY - fromY) || 1;
-    const bow = Math.max(0.2, 26 / length);
+    const bow = Math.max(0.2, 30 / length) * (toY < fromY && Math.abs(toX - fromX) < 1 ? -2.2 : 1);
     const [bendX, bendY] = [(fromX + toX) / 2 + (toY - fromY) * bow, (fromY + toY) / 2 - (toX - fromX) * bow];
     const angle = Math.atan2(toY - bendY, toX - bendX);
     const behind = (by: number, turn = 0): Point => [

@@ -6,7 +6,7 @@ import type { Design } from '../app/state.js';
 import { BODY, centreOf, ELEMENT_LEFT, ELEMENT_RIGHT, type Point } from '../geometry/plan.js';
 import { shortened } from '../model/format.js';
 import { fadeIn } from './camera.js';
-import { drawFace, FACE_WIDTH } from './face.js';
+import { drawFace, FACE_HEIGHT, FACE_WIDTH } from './face.js';
 import { type Ink, write } from './ink.js';
 import { colours, MONO_WIDTH } from './palette.js';
 
@@ -14,51 +14,57 @@ import { colours, MONO_WIDTH } from './palette.js';
 const SCALES = { channels: 24, pads: 84, tiles: 200, names: 300, pins: 900, faces: 1500 };
 const LONGEST_PAD_NAME = 24;
 
-/** From here on the lettering changes with the signals, and must be drawn for every frame. */
-export function showsFaces(scale: number): boolean {
-  return scale >= SCALES.faces;
-}
-
-export function letter(ink: Ink, design: Design, signals: Float32Array | undefined): void {
+/** Gives the elements whose faces it drew, which are all that changes with the signals. */
+export function letter(ink: Ink, design: Design, signals: Float32Array | undefined): number[] {
+  const faces: number[] = [];
   const { grid } = design.plan;
   const { scale, visible } = ink.camera;
-  if (scale < SCALES.channels) return;
+  if (scale < SCALES.channels) return faces;
   const [left, bottom, right, top] = visible.map((edge) => clamp(Math.round(edge), 0, grid.span - 1));
   for (let y = bottom; y <= top; y++) {
     for (let x = left; x <= right; x++) {
       const tile = grid.tileAt(x, y);
       const sites = Array.from({ length: grid.slots(tile) }, (_, slot) => grid.siteAt(tile, slot));
       const blocks = sites.flatMap((site) => design.blockAt.get(site) ?? []);
-      if (grid.kindOf(tile) === 'logic') letterCluster(ink, design, tile, blocks, signals);
+      if (grid.kindOf(tile) === 'logic') faces.push(...letterCluster(ink, design, tile, blocks, signals));
       else if (blocks.length > 0) (scale < SCALES.pads ? letterPadGroup : letterPads)(ink, design, tile, blocks);
     }
   }
+  return faces;
 }
 
-function letterCluster(ink: Ink, design: Design, tile: number, blocks: number[], signals?: Float32Array): void {
+function letterCluster(ink: Ink, design: Design, tile: number, blocks: number[], signals?: Float32Array): number[] {
   const { context, camera } = ink;
   const { plan, layout } = design;
-  const [x, y] = plan.centre(tile);
-  if (camera.scale < SCALES.tiles) return;
-  const [nameX, nameY] = camera.toScreen([x - BODY, y + BODY]);
-  const name = plan.grid.tileName(tile);
-  context.fillStyle = colours.background;
-  context.fillRect(nameX - 2, nameY - 14, name.length * 10 * MONO_WIDTH + 4, 12);
-  write(context, name, [nameX, nameY - 7.5], { size: 10, colour: colours.quiet });
+  if (camera.scale >= SCALES.tiles) letterTile(ink, design, tile);
   if (camera.scale >= SCALES.pins) letterPins(ink, design, tile);
-  context.globalAlpha = fadeIn(camera.scale, SCALES.names, SCALES.names + 40);
-  for (const block of context.globalAlpha > 0 ? blocks : []) {
+  if (camera.scale < SCALES.names) return [];
+  const faces: number[] = [];
+  for (const block of blocks) {
     const [left, top, width, height] = camera.toRectangle(plan.siteBox(layout.sites[block]));
     if (left > camera.width || top > camera.height || left + width < 0 || top + height < 0) continue;
-    if (showsFaces(camera.scale) && signals) {
-      const unit = Math.min(height / 100, width / FACE_WIDTH);
-      context.save();
-      context.transform(unit, 0, 0, unit, left, top + (height - 100 * unit) / 2);
+    context.save();
+    if (camera.scale >= SCALES.faces && signals) {
+      const unit = Math.min(height / FACE_HEIGHT, width / FACE_WIDTH);
+      context.transform(unit, 0, 0, unit, left, top + (height - FACE_HEIGHT * unit) / 2);
       drawFace(context, layout, signals, block, width / unit);
-      context.restore();
-    } else letterElement(ink, design, block, [left + width / 2, top + height / 2], height);
+      faces.push(block);
+    } else {
+      context.globalAlpha = fadeIn(camera.scale, SCALES.names, SCALES.names + 40);
+      letterElement(ink, design, block, [left + width / 2, top + height / 2], height);
+    }
+    context.restore();
   }
-  context.globalAlpha = 1;
+  return faces;
+}
+
+function letterTile({ context, camera }: Ink, { plan }: Design, tile: number): void {
+  const [x, y] = plan.centre(tile);
+  const [left, top] = camera.toScreen([x - BODY, y + BODY]);
+  const name = plan.grid.tileName(tile);
+  context.fillStyle = colours.background;
+  context.fillRect(left - 2, top - 14, name.length * 10 * MONO_WIDTH + 4, 12);
+  write(context, name, [left, top - 7.5], { size: 10, colour: colours.quiet });
 }
 
 function letterElement(

@@ -8,13 +8,15 @@ import { pathOf } from '../geometry/drawing.js';
 import { around, BODY, type Box, centreOf, ELEMENT_LEFT, ELEMENT_RIGHT, type Point } from '../geometry/plan.js';
 import type { Floorplan } from '../model/floorplan.js';
 import type { Stop } from '../model/frame.js';
-import { openness } from './camera.js';
+import { crossbarOpacity, openness } from './camera.js';
 import type { Ink } from './ink.js';
 import { colours } from './palette.js';
 
 /** More marks than this hide what they mark. */
 const MOST_MARKS = 300;
 const BADGE_GAP_PX = 17;
+/** Closer than this, in pixels to a tile, fly lines would only cross the faces of elements. */
+const FLY_LINE_SCALE = 1200;
 
 /** The nets to pick out from the rest, if any. */
 export function subjectOf({ tab, cycle, stop, selection }: State, { layout }: Design): readonly number[] | undefined {
@@ -64,7 +66,7 @@ export class Marker {
     if (tile !== undefined || blocks.length !== 1) return;
     const [block] = blocks;
     ink.outline(this.boxOf(block), colours.chosen, 2);
-    if (!hasFlyLines) return;
+    if (!hasFlyLines || ink.camera.scale > FLY_LINE_SCALE) return;
     const { plan, layout, fanout } = design;
     const readers = Array.from(listAt(fanout, block), (connection) => Math.floor(connection / PINS));
     const drivers = layout.circuit.blocks[block].inputs.filter((driver) => driver >= 0);
@@ -80,7 +82,7 @@ export class Marker {
       ink.line(ends, colour, 1, dash);
       if (openness(ink.camera.scale) > 0) ink.outline(from === block ? end : start, colour, 1);
     };
-    ink.context.globalAlpha = ink.camera.scale > 1000 ? 0.25 : 0.55;
+    ink.context.globalAlpha = 0.55;
     for (const driver of drivers) fly(driver, block, colours.quiet, [2, 4]);
     for (const reader of readers.slice(0, MOST_MARKS)) fly(block, reader, colours.path, []);
     ink.context.globalAlpha = 1;
@@ -101,7 +103,7 @@ export class Marker {
   private markBranch(connection: number): void {
     const path = pathOf(this.design.layout.traces, connection);
     const isInside = (point: Point): boolean => point.every((at) => Math.abs(at - Math.round(at)) < BODY - 0.001);
-    const shown = openness(this.ink.camera.scale) > 0 ? path : path.filter((point) => !isInside(point));
+    const shown = crossbarOpacity(this.ink.camera.scale) > 0 ? path : path.filter((point) => !isInside(point));
     this.ink.line(shown, colours.path, 2);
   }
 

@@ -5,7 +5,7 @@ import { BufferImageSource, Container, GlProgram, Shader, UniformGroup, WebGLRen
 import { clamp } from '../../par/place/bounds.js';
 import { LONG_AGO_PS, SIGNAL_SIZE } from '../model/frame.js';
 import type { Scenery } from '../model/layout.js';
-import { type Camera, fadeIn, openness } from './camera.js';
+import { type Camera, crossbarOpacity, fadeIn, openness } from './camera.js';
 import { type Patch, patchesOf } from './meshes.js';
 import type { Paint } from './paint.js';
 import { colours } from './palette.js';
@@ -118,11 +118,11 @@ export class Renderer {
     view.uniforms.uCamera.set([pose.x, pose.y, scale]);
     view.uniforms.uScreen.set([width, height]);
     view.uniforms.uLook.set([halfWidth, opacity, openness(scale), fadeIn(scale, 250, 340)]);
-    this.fine.uniforms.uOpacity = openness(scale);
+    this.fine.uniforms.uOpacity = crossbarOpacity(scale);
     const [left, bottom, right, top] = camera.visible;
     for (const { mesh, bounds, isFine } of this.shown?.patches ?? []) {
       const isInView = bounds[0] < right && bounds[2] > left && bounds[1] < top && bounds[3] > bottom;
-      mesh.visible = isInView && (!isFine || openness(scale) > 0);
+      mesh.visible = isInView && (!isFine || crossbarOpacity(scale) > 0);
     }
     pixi.render(this.root);
   }

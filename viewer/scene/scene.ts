@@ -2,11 +2,12 @@
 import { effect, Signal } from '../app/signal.js';
 import type { Design, State } from '../app/state.js';
 import { Plan } from '../geometry/plan.js';
+import { readElement } from '../model/element.js';
 import type { Scenery } from '../model/layout.js';
 import { Camera } from './camera.js';
 import { Gestures } from './gestures.js';
 import { freshContext, Ink } from './ink.js';
-import { letter, showsFaces } from './lettering.js';
+import { letter } from './lettering.js';
 import { Marker, subjectOf } from './marks.js';
 import { type Key, paintOf, pickOut, plainPaint } from './paint.js';
 import { Renderer } from './renderer.js';
@@ -27,6 +28,9 @@ export class Scene {
   private heat?: Float32Array;
   private heatAskedAtMs = 0;
   private drawnPose?: Camera['pose'];
+  /** The elements whose faces are in view, and what those showed when they were drawn. */
+  private faces: readonly number[] = [];
+  private drawnFaces?: string;
   private readonly stale = { scenery: true, paint: true, signals: true, ink: true };
 
   constructor(
@@ -65,7 +69,8 @@ export class Scene {
     if (stale.signals && performance.now() - this.heatAskedAtMs > HEAT_INTERVAL_MS) void this.measureHeat();
     const hasMoved = camera.pose !== this.drawnPose;
     if (hasMoved || stale.paint || stale.signals) this.renderer?.draw(camera);
-    if (hasMoved || stale.paint || stale.ink || (stale.signals && showsFaces(camera.scale))) this.drawOverlay();
+    if (hasMoved || stale.paint || stale.ink || (stale.signals && this.readFaces() !== this.drawnFaces))
+      this.drawOverlay();
     this.drawnPose = camera.pose;
     Object.assign(stale, { scenery: false, paint: false, signals: false, ink: false });
   }
@@ -132,11 +137,19 @@ export class Scene {
     this.stale.paint = true;
   }
 
+  private readFaces(): string | undefined {
+    const [design, frame] = [this.design, this.state.frame.value];
+    if (!design || !frame) return undefined;
+    const readings = this.faces.map((block) => readElement(design.layout.circuit, frame.signals, block));
+    return readings.map(({ address, output }) => `${address} ${output}`).join();
+  }
+
   private drawOverlay(): void {
     const { camera, design, state } = this;
     const ink = new Ink(freshContext(this.overlay, camera.width, camera.height), camera);
+    this.faces = design && this.renderer ? letter(ink, design, state.frame.value?.signals) : [];
+    this.drawnFaces = this.readFaces();
     if (!design || !this.renderer) return;
-    letter(ink, design, state.frame.value?.signals);
     const marker = new Marker(ink, design);
     marker.mark(state);
     const drag = this.gestures.drag.value;

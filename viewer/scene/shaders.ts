@@ -96,7 +96,7 @@ void main() {
   // Acknowledges are dashed, where there is room for it.
   float dash = smoothstep(0.2, 0.3, abs(fract(along / (9.0 * vSize.y)) - 0.5) * 2.0);
   if (vPaint.a < 0.0 && vInfo.w < 2.0) core *= mix(1.0, dash, 0.85 * uLook.z);
-  float emphasis = abs(vPaint.a);
+  float emphasis = max(abs(vPaint.a), 0.45 * uLook.w);
   float halo = along == vLocal.x ? 0.42 * signal.a * pow(max(0.0, 1.0 - away / (2.6 * vSize.y + 0.6)), 1.5) : 0.0;
   // Where wires crowd into one pixel, the bright ones must not be hidden by the dark.
   float opacity = emphasis > 1.5 ? 1.0 : emphasis * uMood.y * mix(uLook.y, 1.0, 0.6 * signal.a);
@@ -146,7 +146,7 @@ void main() {
     vec3 lit = signalAt(0.0).rgb;
     // From close by an element is a dark face with a lit rim, so that what is written on it can be read.
     colour = mix(mix(lit, mix(ground * 0.7, lit, 0.13), vInfo.z > 0.0 ? uLook.w : 0.0), lit, rim);
-    opacity = min(1.0, abs(vPaint.a) * 1.6) * mix(uMood.y, 1.0, uLook.z);
+    opacity = min(1.0, max(abs(vPaint.a), 0.45 * uLook.w) * 1.6) * mix(uMood.y, 1.0, uLook.z);
   }
   finalColor = vec4(colour, 1.0) * clamp(0.5 - outside, 0.0, 1.0) * opacity * uOpacity;
 }`,
