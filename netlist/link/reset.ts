@@ -2,6 +2,7 @@
 import { type Behaviour, BUFFER, INVERTER, MUTEX, overridingLevel } from '../cells/behaviour.js';
 import { namedActiveLow } from '../cells/pins.js';
 import type { Bit } from '../elaborate/logic.js';
+import type { Element } from '../elaborate/template.js';
 import { restingLevel } from '../interface/infer.js';
 import type { Wiring } from './wiring.js';
 
@@ -12,6 +13,10 @@ export interface Reset {
 }
 
 const RESET_NAME = /^(?:[a-z]+_)?n?(?:a?rst|reset|init|rsb)(?:_?(?:n|b|l|bar|i|in|ni))?(?:\[0\])?$/i;
+
+function passesOn(driver: Element | undefined): boolean {
+  return driver?.behaviour === BUFFER || driver?.behaviour === INVERTER;
+}
 
 export class ResetFinder {
   /** For each net, twice the net that it is a copy of through buffers and inverters, plus one if it is inverted. */
@@ -41,12 +46,13 @@ export class ResetFinder {
   private originOf(start: Bit): number {
     const { origins, wiring } = this;
     if (origins[start] >= 0) return origins[start];
+    if (!passesOn(wiring.driverOf(start))) return 2 * start;
     const copies: Bit[] = [];
     let net = start;
     while (origins[net] < 0) {
       origins[net] = 2 * net;
       const driver = wiring.driverOf(net);
-      if (driver?.behaviour !== BUFFER && driver?.behaviour !== INVERTER) break;
+      if (!driver || !passesOn(driver)) break;
       copies.push(net);
       net = driver.inputs[0];
     }

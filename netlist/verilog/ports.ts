@@ -35,15 +35,15 @@ export function mergePorts(cursor: Cursor, listed: ListedPort[], all: Item[]): P
   const owners = new Map(
     listed.flatMap(({ name, nets }) => (nets ? namesWithin(nets).map((net) => [net, name] as const) : [])),
   );
-  const items = all.flatMap((item): Item | Item[] => {
-    if (item.kind !== 'signal') return item;
+  const items = all.filter((item) => {
+    if (item.kind !== 'signal') return true;
     const port = ports.get(owners.get(item.name) ?? item.name);
     if (!port && item.direction) {
       cursor.fail(`"${item.name}" is not in the module's list of ports. Add it there`, item.at);
     }
-    if (!port) return item;
+    if (!port) return true;
     ports.set(port.name, port.nets ? { ...port, direction: port.direction ?? item.direction } : merged(port, item));
-    return port.nets ? { ...item, direction: undefined } : [];
+    return port.nets !== undefined;
   });
   for (const port of ports.values()) {
     const { name, direction, nets, at } = port;
