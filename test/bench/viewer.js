@@ -2,17 +2,19 @@
 //
 //   node test/bench/viewer.js [X.nfb or sources, and any flags of `view`]
 //
-// WebGL runs in software here, so frames come slowly. Judge the CPU time of a frame, and not how many there are.
+// WebGL runs in software here, so frames come slowly, and each bears text updates that are shared among several at a
+// normal rate. Each zoom level is therefore measured twice: as it is, and with every draw call cut to one triangle.
+// That leaves the main thread all its work, and spares only the work that a graphics card would do.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { launchBrowser, VIEWPORT } from '../../scripts/browser.js';
 import { root } from '../../scripts/paths.js';
 
-const WARM_UP_FRAMES = 20;
-const FRAMES = 40;
-const MEMORY_SAMPLES = 5;
-const SAMPLE_MS = 8000;
+const QUICK_FRAMES = 300;
+const SLOW_FRAMES = 40;
+const MEMORY_SAMPLES = 8;
+const SAMPLE_MS = 10_000;
 
 const given = process.argv.slice(2);
 const design = given.length > 0 ? given : [join(root, 'examples/pipeline.v'), '--param', 'N=32'];
@@ -35,7 +37,10 @@ async function open(url) {
   page.setDefaultTimeout(600_000);
   // The renderer clears the canvas once for each frame that it draws.
   await page.addInitScript(() => {
-    const { clear } = WebGL2RenderingContext.prototype;
+    const { clear, drawElements } = WebGL2RenderingContext.prototype;
+    WebGL2RenderingContext.prototype.drawElements = function (mode, count, type, offset) {
+      drawElements.call(this, mode, window.isCut ? 3 : count, type, offset);
+    };
     window.drawn = 0;
     WebGL2RenderingContext.prototype.clear = function (mask) {
       window.drawn++;
@@ -69,14 +74,19 @@ async function measureFrames(page) {
     ]);
     return { drawn, ...Object.fromEntries(metrics.map(({ name, value }) => [name, value])) };
   };
-  console.log('zoom      main-thread CPU a frame   of which script   frames a second');
+  console.log('zoom      triangles   frames a second   main-thread CPU a frame   of which script');
   for (const level of ['Device', 'Cluster', 'Element']) {
-    await page.getByRole('button', { name: level, exact: true }).click();
-    const [before, after] = [await sample(WARM_UP_FRAMES), await sample(FRAMES)];
-    const frames = after.drawn - before.drawn;
-    const perFrame = (metric) => `${((1000 * (after[metric] - before[metric])) / frames).toFixed(2)} ms`;
-    const rate = (frames / (after.Timestamp - before.Timestamp)).toFixed(1);
-    console.log(level.padEnd(10) + perFrame('TaskDuration').padEnd(26) + perFrame('ScriptDuration').padEnd(18) + rate);
+    await page.getByRole('button', { name: level, exact: true }).press('Enter');
+    for (const isCut of [true, false]) {
+      await page.evaluate((cut) => void Object.assign(window, { isCut: cut }), isCut);
+      const count = isCut ? QUICK_FRAMES : SLOW_FRAMES;
+      const [before, after] = [await sample(count / 2), await sample(count)];
+      const frames = after.drawn - before.drawn;
+      const perFrame = (metric) => `${((1000 * (after[metric] - before[metric])) / frames).toFixed(2)} ms`;
+      const rate = (frames / (after.Timestamp - before.Timestamp)).toFixed(1);
+      const setting = level.padEnd(10) + (isCut ? 'cut' : 'all').padEnd(12);
+      console.log(setting + rate.padEnd(18) + perFrame('TaskDuration').padEnd(26) + perFrame('ScriptDuration'));
+    }
   }
 }
 
@@ -84,6 +94,7 @@ async function measureFrames(page) {
 async function measureMemory(page) {
   const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
   const [renderer] = processInfo.filter(({ type }) => type === 'renderer').sort((a, b) => b.cpuTime - a.cpuTime);
+  await page.evaluate(() => void Object.assign(window, { isCut: true }));
   await page.getByRole('slider', { name: 'Speed' }).press('End');
   console.log('\nemulated time at top speed   resident memory of the page');
   for (let sample = 0; sample < MEMORY_SAMPLES; sample++) {

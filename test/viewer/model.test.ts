@@ -106,11 +106,15 @@ describe('the floorplan', () => {
     expect(Object.fromEntries(moves)).toEqual({ 1: 3, 2: 1, 3: 2 });
   });
 
-  it('holds every net on its tile when all are kept in place', () => {
+  it('holds every net on its tile, and the cycle time with it, when all are kept in place', () => {
     const constraints = new Floorplan().constraints(layout, plan.grid, true, undefined);
     const tiles = ({ labels }: typeof configuration): string[] =>
       [...labels].map(([site, { net }]) => `${net} ${plan.grid.tileOf(site)}`).sort();
-    expect(tiles(build(netlist, { constraints, seed: 2 }).configuration)).toEqual(tiles(configuration));
+    const again = build(netlist, { constraints, seed: 2 }).configuration;
+    const vectors = randomVectors(netlist.channels, 100);
+    const [before, after] = [configuration, again].map((built) => run(built, { vectors }).report.cycleTimePs ?? 0);
+    expect(tiles(again)).toEqual(tiles(configuration));
+    expect(Math.abs(after / before - 1)).toBeLessThan(0.03);
   });
 });
 

@@ -68,7 +68,9 @@ export class Player {
 
   private publish(design: Design, next: Frame): void {
     const { frame, playing, stop, tab, selection } = this.state;
-    frame.value = next;
+    // Asking for other waves does not move the cursor, so it is still on its breakpoint.
+    const isStill = !playing.value && next.timePs === frame.value?.timePs;
+    frame.value = isStill ? { ...next, breakpoint: next.breakpoint ?? frame.value?.breakpoint } : next;
     if (next.breakpoint !== undefined || hasEnded(next)) playing.value = false;
     if (!next.stop || stop.value) return;
     stop.value = next.stop;

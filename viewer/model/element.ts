@@ -19,6 +19,7 @@ export interface Reading {
   readonly address: number;
   /** What the pins do to the state. */
   readonly action: string;
+  readonly isSetting: boolean;
   readonly state: number;
   readonly output: number;
   readonly reset: string;
@@ -48,6 +49,7 @@ export function readElement({ blocks, wirePs }: Circuit, signals: Float32Array, 
       ...common,
       entries: [],
       action: ['idle', 'waits', 'ends', 'grant'][mask + 2 * output],
+      isSetting: mask === 1,
       state: output,
       reset: '',
     };
@@ -56,6 +58,7 @@ export function readElement({ blocks, wirePs }: Circuit, signals: Float32Array, 
     ...common,
     entries: Array.from({ length: 1 << PINS }, (_, address) => Number(tableSets(block.table, addressOf(address)))),
     action: tableSets(block.table, mask) ? 'set' : mask === 0 ? 'clear' : 'hold',
+    isSetting: tableSets(block.table, mask),
     state: nextState(block, output ^ Number(block.inverted), mask),
     reset: block.resetState === undefined ? 'no reset' : `resets to ${block.resetState}`,
   };

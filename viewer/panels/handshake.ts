@@ -9,6 +9,9 @@ import type { Phase } from '../model/frame.js';
 import { button, fill, h, hint, readout, setText } from './dom.js';
 import { feedForm, tokenTable } from './tokens.js';
 
+const LONGEST_NAME = 18;
+const STAGES_IN_VIEW = 8;
+const STAGE_HEIGHT_PX = 20;
 const RESPONSES_PS = [1, 1e3, 3e3, 1e4, 3e4, 1e5, 1e6];
 
 /** A bar that fills with DATA, the phase in words, and what the receiver asks for. */
@@ -46,6 +49,8 @@ export function handshakePanel(state: State, loader: Loader, player: Player): HT
     tokenTable(state, player),
   );
   const idle = hint('Nothing is running. Drop sources or a bitstream on the page, or pick an example.');
+  // A deep pipeline has far more stages than can be seen at once.
+  let firstInView = 0;
   let gauges = { channels: [] as Gauge[], stages: [] as Gauge[] };
 
   effect([state.design, state.progress], () => {
@@ -68,14 +73,22 @@ export function handshakePanel(state: State, loader: Loader, player: Player): HT
         h('li', {}, groupLink(state, { name, blocks: rails }), gauges.stages[stage].parts),
       ),
     );
+    [stages.scrollTop, firstInView] = [0, 0];
     stageSection.hidden = design.pipeline.stages.length === 0;
   });
   const refresh = (): void => {
     const frame = state.frame.value;
     for (const [channel, phase] of frame?.channels.entries() ?? []) gauges.channels[channel].show(phase);
-    for (const [stage, phase] of frame?.stages.entries() ?? []) gauges.stages[stage].show(phase);
+    for (const [stage, phase] of frame?.stages.entries() ?? []) {
+      if (stage >= firstInView && stage <= firstInView + STAGES_IN_VIEW) gauges.stages[stage].show(phase);
+    }
   };
   readout(state, 'Handshake', refresh);
+  stages.style.maxHeight = `${STAGES_IN_VIEW * STAGE_HEIGHT_PX}px`;
+  stages.onscroll = () => {
+    firstInView = Math.floor(stages.scrollTop / STAGE_HEIGHT_PX);
+    refresh();
+  };
   return h('section', {}, running, idle);
 }
 
@@ -84,7 +97,8 @@ function groupLink({ selection }: State, group: Selection, onChoose?: () => void
     selection.value = selection.value === group ? undefined : group;
     onChoose?.();
   };
-  return button(group.name, toggle, { className: 'link', title: `Pick out ${group.name}` });
+  const label = group.name.length > LONGEST_NAME ? `${group.name.slice(0, LONGEST_NAME - 1)}…` : group.name;
+  return button(label, toggle, { className: 'link', title: `Pick out ${group.name}` });
 }
 
 function channelLine(state: State, { layout, session }: Design, channel: number, gauge: Gauge): HTMLElement {

@@ -48,6 +48,9 @@ function describeFeed({ vectors, exhaustive, random }: Feed, design?: Design): s
 export function tokenTable(state: State, player: Player): HTMLElement {
   const element = h('div', { className: 'tokens' });
   let shown = '';
+  state.design.watch(() => {
+    shown = '';
+  });
   readout(state, 'Handshake', () => {
     const [design, frame] = [state.design.value, state.frame.value];
     const latest = frame?.tokens.map((tokens) =>

@@ -26,7 +26,13 @@ export function waves(state: State, player: Player): HTMLElement {
     Object.assign(size, { width: plot.clientWidth, height: plot.clientHeight });
     draw();
   }).observe(plot);
-  frame.watch(draw);
+  // While the run plays, the plot changes only when the cursor has moved on by a whole pixel.
+  let drawnAtPx: number | undefined;
+  frame.watch(() => {
+    const atPx = frame.value && Math.floor((frame.value.timePs / waveSpanPs.value) * size.width);
+    if (atPx !== drawnAtPx || !state.playing.value) draw();
+    drawnAtPx = atPx;
+  });
   effect([probes], () => {
     refill(
       names,

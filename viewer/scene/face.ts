@@ -71,7 +71,7 @@ function drawTable(context: Context, { entries, address, pins }: Reading, tint: 
 }
 
 function drawOutput(context: Context, reading: Reading, tint: string, width: number): void {
-  const { action, state, output, inverted, reset } = reading;
+  const { action, isSetting, entries, state, output, inverted, reset } = reading;
   const y = FACE_HEIGHT / 2;
   const caption = { size: 6.5, colour: colours.quiet, align: 'center' } as const;
   const wire = (from: number, to: number, level: number): void =>
@@ -85,7 +85,7 @@ function drawOutput(context: Context, reading: Reading, tint: string, width: num
       1.4,
     );
   const [stateRight, gate, pin] = [STATE.left + STATE.size, STATE.left + 66, width - 30];
-  wire(TABLE.left + TABLE.size, STATE.left, Number(action === 'set'));
+  wire(TABLE.left + TABLE.size, STATE.left, Number(isSetting));
   write(context, action, [(TABLE.left + TABLE.size + STATE.left) / 2, y - 8], { size: 9, align: 'center' });
   drawBit(context, STATE.left, y, STATE.size, state, tint);
   write(context, 'state', [STATE.left + STATE.size / 2, y - 19], caption);
@@ -95,7 +95,8 @@ function drawOutput(context: Context, reading: Reading, tint: string, width: num
     drawInverter(context, gate, y);
     wire(gate + 22, pin, output);
   }
-  write(context, inverted ? 'inverted' : 'not inverted', [gate + 10, y - (inverted ? 16 : 8)], caption);
+  if (entries.length > 0)
+    write(context, inverted ? 'inverted' : 'not inverted', [gate + 10, y - (inverted ? 16 : 8)], caption);
   drawBit(context, pin, y, 16, output, tint);
   write(context, 'Z', [pin + 8, y - 15], { size: 9, bold: true, align: 'center' });
   wire(pin + 16, width, output);

@@ -3,9 +3,9 @@ import { netName } from '../../fabric/network.js';
 import { EAST, NORTH, pinSide, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
 import { clamp } from '../../par/place/bounds.js';
 import type { Design } from '../app/state.js';
-import { BODY, centreOf, ELEMENT_LEFT, ELEMENT_RIGHT, type Point } from '../geometry/plan.js';
+import { BODY, centreOf, ELEMENT_LEFT, ELEMENT_RIGHT, enclosing, type Point } from '../geometry/plan.js';
 import { shortened } from '../model/format.js';
-import { fadeIn } from './camera.js';
+import { crossbarOpacity, fadeIn } from './camera.js';
 import { drawFace, FACE_HEIGHT, FACE_WIDTH } from './face.js';
 import { type Ink, write } from './ink.js';
 import { colours, MONO_WIDTH } from './palette.js';
@@ -37,6 +37,10 @@ function letterCluster(ink: Ink, design: Design, tile: number, blocks: number[],
   const { context, camera } = ink;
   const { plan, layout } = design;
   if (camera.scale >= SCALES.tiles) letterTile(ink, design, tile);
+  const halves = blocks.filter((block) => layout.circuit.blocks[block].kind === 'mutex');
+  if (halves.length > 0 && crossbarOpacity(camera.scale) > 0) {
+    ink.outline(enclosing(halves.map((half) => plan.siteBox(layout.sites[half]))), colours.quiet, 1, [3, 3]);
+  }
   if (camera.scale >= SCALES.pins) letterPins(ink, design, tile);
   if (camera.scale < SCALES.names) return [];
   const faces: number[] = [];

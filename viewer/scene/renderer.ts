@@ -1,7 +1,7 @@
 /** Draws the device with pixi.js: a few meshes that read each net's signal and paint from two textures. */
 // Despite its name, this is what lets pixi.js run on a page that forbids `eval`.
 import 'pixi.js/unsafe-eval';
-import { BufferImageSource, Container, GlProgram, Shader, UniformGroup, WebGLRenderer } from 'pixi.js';
+import { BufferImageSource, Container, GlProgram, Shader, Ticker, UniformGroup, WebGLRenderer } from 'pixi.js';
 import { clamp } from '../../par/place/bounds.js';
 import { LONG_AGO_PS, SIGNAL_SIZE } from '../model/frame.js';
 import type { Scenery } from '../model/layout.js';
@@ -62,6 +62,8 @@ export class Renderer {
     if (!context) return undefined;
     const pixi = new WebGLRenderer();
     await pixi.init({ canvas, context, background: colours.background, skipExtensionImports: true, gcActive: false });
+    // The page has a loop of its own, and nothing here needs pixi.js to tidy up on a timer.
+    Ticker.system.stop();
     return new Renderer(pixi);
   }
 
@@ -114,9 +116,12 @@ export class Renderer {
     if (pixi.screen.width !== width || pixi.screen.height !== height || pixi.resolution !== devicePixelRatio) {
       pixi.resize(width, height, devicePixelRatio);
     }
-    const [halfWidth, opacity] = [clamp(0.5 + scale * 0.0009, 0.5, 2.4), clamp((scale / 75) ** 0.9, 0.1, 1)];
-    view.uniforms.uCamera.set([pose.x, pose.y, scale]);
-    view.uniforms.uScreen.set([width, height]);
+    const [halfWidth, opacity] = [
+      Math.max(0.5, devicePixelRatio * Math.min(0.42 + scale * 0.001, 2.4)),
+      clamp((scale / 75) ** 0.9, 0.1, 1),
+    ];
+    view.uniforms.uCamera.set([pose.x, pose.y, scale * devicePixelRatio]);
+    view.uniforms.uScreen.set([width * devicePixelRatio, height * devicePixelRatio]);
     view.uniforms.uLook.set([halfWidth, opacity, openness(scale), fadeIn(scale, 250, 340)]);
     this.fine.uniforms.uOpacity = crossbarOpacity(scale);
     const [left, bottom, right, top] = camera.visible;

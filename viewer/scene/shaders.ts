@@ -14,7 +14,7 @@ in vec4 aShape;
 in vec4 aInfo;
 uniform highp sampler2D uSignals;
 uniform highp sampler2D uPaint;
-// The centre, and pixels to a tile.
+// The centre, and the display's pixels to a tile.
 uniform vec3 uCamera;
 uniform vec2 uScreen;
 // Half a wire's width in pixels, its opacity, how far clusters have opened, and how far elements have.
@@ -76,7 +76,7 @@ void main() {
   vec2 from = toPixels(aShape.xy);
   vec2 span = toPixels(aShape.zw) - from;
   // What is picked out is drawn bolder.
-  float radius = abs(aInfo.w) * (abs(vPaint.a) > 1.5 ? max(1.0, 1.3 * uLook.x) : uLook.x);
+  float radius = abs(aInfo.w) * (abs(vPaint.a) > 1.5 ? uLook.x + 0.55 : uLook.x);
   vSize = vec2(length(span), radius);
   vec2 along = vSize.x > 0.0 ? span / vSize.x : vec2(1.0, 0.0);
   float reach = 2.6 * radius + 0.6;
