@@ -5,6 +5,7 @@ import type { Grid } from '../fabric/grid.js';
 import { isPad, type Network } from '../fabric/network.js';
 import { InputError, type Notice } from '../netlist/errors.js';
 import type { Netlist } from '../netlist/netlist.js';
+import { checkBuild } from './check/check.js';
 import { configure } from './configure.js';
 import type { Constraints } from './constraints.js';
 import { type Mapping, map } from './map/map.js';
@@ -109,6 +110,7 @@ export function buildStages(
     ...layoutReport(mapReport(netlist, mapping, architecture), placement, routing),
     seconds: clock.stop(),
   };
+  checkBuild({ mapping, placement, configuration, wirelength: report.wirelength, constraints });
   return { configuration, report, notices: mapping.notices, mapping, placement, routing };
 }
 
