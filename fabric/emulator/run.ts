@@ -85,10 +85,11 @@ function checkOptions(channels: readonly Channel[], vectors: Vectors, options: R
     throw new InputError(`no channel is called ${quoteList(unknown)}. There are ${quoteList(names)}`);
   const unfed = channels.filter(({ name, direction }) => direction === 'input' && !vectors.has(name));
   if (unfed.length > 0) throw new InputError(`there are no tokens for ${quoteList(unfed.map(({ name }) => name))}`);
-  const { jitterPercent = 0, responsePs = 1, tokens = 1 } = options;
+  const { jitterPercent = 0, responsePs = 1, idleLimitPs = 1, tokens = 1 } = options;
   if (!(jitterPercent >= 0 && jitterPercent < 100)) throw new InputError('the jitter must be from 0 to below 100%');
   if (!Number.isSafeInteger(responsePs) || responsePs < 1)
     throw new InputError('the response time must be 1 ps or more');
+  if (!(idleLimitPs >= 1)) throw new InputError('the idle limit must be 1 ps or more');
   if (!Number.isSafeInteger(tokens) || tokens < 1) throw new InputError('the number of tokens must be 1 or more');
 }
 
