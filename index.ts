@@ -1,6 +1,7 @@
 export { assembleFasm } from './bitstream/assemble.js';
 export { decodeBitstream, encodeBitstream } from './bitstream/container.js';
 export { dumpFasm } from './bitstream/dump.js';
+export { type ExploreOptions, explore, type SlurmOptions } from './cli/explore/explore.js';
 export { type Viewer, type ViewOptions, view } from './cli/view/view.js';
 export type { Architecture } from './fabric/architecture.js';
 export { architectures, readArchitecture } from './fabric/architecture-file.js';
@@ -20,4 +21,6 @@ export { exportBlif } from './par/blif.js';
 export { type BuildOptions, type BuildReport, type BuildResult, build } from './par/build.js';
 export { type Constraints, readConstraints, writeConstraints } from './par/constraints.js';
 export { analyseCycle, type CycleAnalysis } from './par/cycle/analysis.js';
+export type { SweepRow } from './par/explore/outcome.js';
+export type { Axis, SweptDesign } from './par/explore/sweep.js';
 export { run, runUnplaced, type UnplacedResult } from './par/run.js';

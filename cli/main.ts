@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { DesignError, InputError } from '../netlist/errors.js';
+import { withExploreFlags } from './explore/flags.js';
 import { wholeNumber, withBuildFlags, withFeedFlags } from './flags.js';
 import { say } from './terminal.js';
 
@@ -42,6 +43,10 @@ withFeedFlags(withBuildFlags(program.command('cycle <files...>')))
   .option('--report <file>', "write it as JSON, with each connection's slack")
   .action(async (paths, flags) => (await import('./commands/cycle.js')).cycleCommand(paths, flags));
 
+withExploreFlags(program.command('explore <files...>'))
+  .description('compare architectures on designs, one to a file; writes results.csv, index.html and charts')
+  .action(async (paths, flags) => (await import('./explore/command.js')).exploreCommand(paths, flags));
+
 program
   .command('dump <bitstream>')
   .description('print a configuration in FASM syntax')
@@ -77,4 +82,4 @@ function exitCodeOf(error: unknown): number {
   return NULLFAB_AT_FAULT;
 }
 
-process.exitCode = await program.parseAsync().then(() => 0, exitCodeOf);
+process.exitCode = await program.parseAsync().then(() => process.exitCode, exitCodeOf);

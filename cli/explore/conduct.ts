@@ -1,0 +1,65 @@
+/** A sweep from start to end: what is left to do, who does it, and the report. */
+import { availableParallelism } from 'node:os';
+import { InputError } from '../../netlist/errors.js';
+import { plural } from '../../netlist/wording.js';
+import { chartsOf } from '../../par/explore/charts/charts.js';
+import { resultsCsv } from '../../par/explore/csv.js';
+import { isMishap, type Outcome, type SweepRow } from '../../par/explore/outcome.js';
+import { resultsPage } from '../../par/explore/page.js';
+import { trialsOf } from '../../par/explore/summary.js';
+import { columnsOfAxes, pointsOf } from '../../par/explore/sweep.js';
+import type { ExploreOptions } from './explore.js';
+import { type Job, jobsFor } from './job.js';
+import { runOnThreads } from './pool.js';
+import { requireSlurm, runOnSlurm } from './slurm.js';
+import { Store } from './store.js';
+
+export async function conductSweep(options: ExploreOptions): Promise<SweepRow[]> {
+  checkOptions(options);
+  const all = jobsFor(pointsOf(options));
+  if (options.slurm) await requireSlurm();
+  const store = new Store(options.directory);
+  const rows = new Map<Job, SweepRow>();
+  for (const job of all) {
+    const outcome = store.find(job);
+    if (outcome && isMishap(outcome)) store.forget(job);
+    else if (outcome) rows.set(job, rowOf(job, outcome));
+  }
+  if (rows.size > 0) options.onNote?.(`resuming: ${rows.size} of ${plural(all.length, 'point')} done already`);
+  const finish = (job: Job, outcome: Outcome): void => {
+    const row = rowOf(job, outcome);
+    rows.set(job, row);
+    options.onRow?.(row, rows.size, all.length);
+  };
+  const left = all.filter((job) => !rows.has(job));
+  if (options.slurm) await runOnSlurm(left, store, { ...options, sweepKeys: all.map(({ key }) => key) }, finish);
+  else await runOnThreads(left, store, { ...options, threads: options.jobs ?? availableParallelism() }, finish);
+  const inOrder = all.flatMap((job) => rows.get(job) ?? []);
+  store.publish(reportFiles(inOrder, columnsOfAxes(options)));
+  return inOrder;
+}
+
+function rowOf({ point: { design, arch, seed, values } }: Job, outcome: Outcome): SweepRow {
+  return { design, arch, seed, values, ...outcome };
+}
+
+function reportFiles(rows: readonly SweepRow[], axes: readonly string[][]): Map<string, string> {
+  const trials = trialsOf(rows);
+  const charts = chartsOf(trials, axes);
+  return new Map([
+    ['results.csv', resultsCsv(rows, axes)],
+    ['index.html', resultsPage(trials, charts)],
+    ...charts.map(({ name, svg }): [string, string] => [`${name}.svg`, `${svg.source}\n`]),
+  ]);
+}
+
+function checkOptions({ jobs, memoryMegabytes, timeLimitSeconds, slurm = {}, feed = {} }: ExploreOptions): void {
+  const { random, tokens, jitterPercent = 0 } = feed;
+  const counts = { jobs, memoryMegabytes, timeLimitSeconds, tasks: slurm.tasks, random, tokens };
+  for (const [name, count] of Object.entries({ ...counts, retries: slurm.retries })) {
+    const least = name in counts ? 1 : 0;
+    if (count === undefined || (Number.isSafeInteger(count) && count >= least)) continue;
+    throw new InputError(`"${name}" must be a whole number of ${least} or more`);
+  }
+  if (!(jitterPercent >= 0 && jitterPercent < 100)) throw new InputError('the jitter must be from 0 to below 100%');
+}

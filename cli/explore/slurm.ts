@@ -1,0 +1,148 @@
+/**
+ * Runs points as a Slurm job array. Only the shared folder says what is done: a point that has no outcome there once
+ * the queue is empty was lost, whatever became of its task. Jobs are found by a name that follows from the sweep, so
+ * a submitter that starts again waits for those of the one that died, and no record of them can go stale.
+ */
+import { execFile } from 'node:child_process';
+import { realpathSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { InputError } from '../../netlist/errors.js';
+import { plural } from '../../netlist/wording.js';
+import { mishap } from '../../par/explore/outcome.js';
+import { Batch } from './batch.js';
+import type { ExploreOptions } from './explore.js';
+import { digest, type Finish, type Job } from './job.js';
+import type { Store } from './store.js';
+
+/** Slurm's own default allows no larger array. */
+const DEFAULT_TASKS = 1000;
+const DEFAULT_RETRIES = 2;
+/** The pause between looks at the queue grows, so that a short sweep ends soon and a long one spares the controller. */
+const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS, PAUSE_GROWTH] = [200, 20_000, 1.25];
+/** A busy controller fails to answer now and then. */
+const MAX_SILENCES = 10;
+
+interface SubmitOptions extends ExploreOptions {
+  /** Of all the sweep's points, done or not. */
+  readonly sweepKeys: readonly string[];
+}
+
+export async function requireSlurm(): Promise<void> {
+  for (const program of ['sbatch', 'squeue']) await call(program, ['--version']);
+}
+
+export async function runOnSlurm(
+  jobs: readonly Job[],
+  store: Store,
+  options: SubmitOptions,
+  finish: Finish,
+): Promise<void> {
+  if (jobs.length === 0) return;
+  const submitter = new Submitter(jobs, store, options, finish);
+  try {
+    await submitter.run();
+  } catch (error) {
+    if (!options.signal?.aborted) throw error;
+    await submitter.cancel();
+    throw options.signal.reason;
+  }
+}
+
+class Submitter {
+  private readonly left: Set<Job>;
+  private readonly nameOption: string;
+
+  constructor(
+    jobs: readonly Job[],
+    private readonly store: Store,
+    private readonly options: SubmitOptions,
+    private readonly finish: Finish,
+  ) {
+    this.left = new Set(jobs);
+    this.nameOption = `name=nullfab-${digest([realpathSync(store.directory), ...options.sweepKeys]).slice(0, 16)}`;
+  }
+
+  async run(): Promise<void> {
+    const { onNote, slurm: { retries = DEFAULT_RETRIES } = {} } = this.options;
+    if (await this.isQueued()) {
+      onNote?.('waiting for the jobs that this sweep has in the queue already');
+      await this.wait();
+    }
+    this.collect();
+    for (let round = 0; this.left.size > 0; round++) {
+      const batch = await this.submit(round);
+      await this.wait();
+      if (round < retries) continue;
+      const tries = plural(round + 1, 'submission');
+      for (const job of this.left)
+        this.finish(job, mishap('lost', `no result after ${tries}. ${batch.lastWords(job)}`));
+      return;
+    }
+  }
+
+  async cancel(): Promise<void> {
+    await call('scancel', [`--${this.nameOption}`]).catch((error) => this.options.onNote?.(error.message));
+  }
+
+  private async submit(round: number): Promise<Batch> {
+    const { jobs: atOnce, memoryMegabytes, timeLimitSeconds, signal, onNote, slurm = {} } = this.options;
+    signal?.throwIfAborted();
+    const tasks = Math.min(this.left.size, slurm.tasks ?? DEFAULT_TASKS);
+    const batch = new Batch(this.store, { jobs: [...this.left], tasks, limits: { memoryMegabytes, timeLimitSeconds } });
+    // Of two equal options sbatch takes the last, and the sweep depends on these.
+    const answer = await call('sbatch', [
+      ...(slurm.sbatch ?? []),
+      '--parsable',
+      `--job-${this.nameOption}`,
+      `--array=0-${tasks - 1}${atOnce === undefined ? '' : `%${atOnce}`}`,
+      ...batch.sbatchArguments,
+    ]);
+    const what =
+      round === 0
+        ? `submitted ${plural(this.left.size, 'point')}`
+        : `resubmitted ${plural(this.left.size, 'lost point')}`;
+    onNote?.(`${what} as Slurm job ${answer.trim().split(';')[0]}, in ${plural(tasks, 'task')}`);
+    return batch;
+  }
+
+  /** Until every point is in, or the queue is empty. */
+  private async wait(): Promise<void> {
+    let [pauseMs, silences, isQueued] = [FIRST_PAUSE_MS, 0, true];
+    for (;;) {
+      // One more pause follows the last task, for a shared disk to show what it wrote.
+      await sleep(pauseMs, undefined, { signal: this.options.signal });
+      this.collect();
+      if (this.left.size === 0 || !isQueued) return;
+      pauseMs = Math.min(pauseMs * PAUSE_GROWTH, LONGEST_PAUSE_MS);
+      try {
+        [isQueued, silences] = [await this.isQueued(), 0];
+      } catch (error) {
+        if (++silences === MAX_SILENCES)
+          throw new InputError(`${(error as Error).message}. Run the same command to resume`);
+      }
+    }
+  }
+
+  private collect(): void {
+    for (const [job, outcome] of this.store.collect(this.left)) {
+      this.left.delete(job);
+      this.finish(job, outcome);
+    }
+  }
+
+  private async isQueued(): Promise<boolean> {
+    return (await call('squeue', ['--all', '--noheader', '--format=%i', `--${this.nameOption}`])).trim() !== '';
+  }
+}
+
+async function call(program: string, parameters: readonly string[]): Promise<string> {
+  try {
+    return (await promisify(execFile)(program, parameters)).stdout;
+  } catch (error) {
+    const { code, stderr, message } = error as NodeJS.ErrnoException & { stderr?: string };
+    if (code !== 'ENOENT')
+      throw new InputError(`${program} failed: ${(stderr || message).trim().replaceAll('\n', '; ')}`);
+    throw new InputError(`there is no ${program} on the PATH. Run this on a Slurm login node, or leave out --slurm`);
+  }
+}

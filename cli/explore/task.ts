@@ -1,0 +1,14 @@
+/** What each task of a Slurm array runs: `task.js DIRECTORY PLAN INDEX`. */
+import { readShare } from './batch.js';
+import { runOnThreads } from './pool.js';
+import { Store } from './store.js';
+
+const [directory, planPath, index] = process.argv.slice(2);
+const store = new Store(directory);
+const { jobs, limits } = readShare(planPath, Number(index));
+const threads = Number(process.env.SLURM_CPUS_PER_TASK) || 1;
+// Slurm starts a task again from the top when its node fails.
+const left = jobs.filter((job) => !store.find(job));
+await runOnThreads(left, store, { ...limits, threads }, ({ point }, { status }) => {
+  console.log(`${point.design} on ${point.arch}, seed ${point.seed}: ${status}`);
+});

@@ -1,0 +1,5 @@
+/** A thread of the pool. Anything thrown here ends the thread, and the pool blames the point. */
+import { parentPort } from 'node:worker_threads';
+import { runPoint } from '../../par/explore/point.js';
+
+parentPort?.on('message', (point) => parentPort?.postMessage(runPoint(point)));
