@@ -4,7 +4,7 @@ import { SHAPE_SIZE } from '../geometry/drawing.js';
 import type { Box } from '../geometry/plan.js';
 
 /** In tiles. */
-const PATCH_SIZE = 10;
+const PATCH_SIZE = 18;
 const CORNERS = 4;
 const TWO_TRIANGLES = [0, 1, 2, 2, 1, 3];
 

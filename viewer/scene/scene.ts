@@ -1,5 +1,5 @@
 /** Keeps the picture of the device in step with the page's state, and redraws only what has changed. */
-import { effect, Signal } from '../app/signal.js';
+import { effect, Signal, throttled } from '../app/signal.js';
 import type { Design, State } from '../app/state.js';
 import { Plan } from '../geometry/plan.js';
 import { readElement } from '../model/element.js';
@@ -26,7 +26,7 @@ export class Scene {
   private renderer?: Renderer;
   private scenery?: Scenery;
   private heat?: Float32Array;
-  private heatAskedAtMs = 0;
+
   private drawnPose?: Camera['pose'];
   /** The elements whose faces are in view, and what those showed when they were drawn. */
   private faces: readonly number[] = [];
@@ -51,6 +51,7 @@ export class Scene {
       this.heat = undefined;
       void this.measureHeat();
     });
+    frame.watch(throttled(HEAT_INTERVAL_MS, () => void this.measureHeat()));
     focus.watch(() => this.camera.flyTo(focus.value));
     new ResizeObserver(() => {
       this.camera.resize(overlay.clientWidth, overlay.clientHeight);
@@ -66,7 +67,7 @@ export class Scene {
     if (stale.scenery) this.changeScenery();
     if (stale.paint) this.repaint();
     if (stale.signals && this.design && state.frame.value) this.renderer?.setSignals(state.frame.value.signals);
-    if (stale.signals && performance.now() - this.heatAskedAtMs > HEAT_INTERVAL_MS) void this.measureHeat();
+
     const hasMoved = camera.pose !== this.drawnPose;
     if (hasMoved || stale.paint || stale.signals) this.renderer?.draw(camera);
     if (hasMoved || stale.paint || stale.ink || (stale.signals && this.readFaces() !== this.drawnFaces))
@@ -130,7 +131,7 @@ export class Scene {
   private async measureHeat(): Promise<void> {
     const [design, colouring] = [this.state.design.value, this.state.colouring.value];
     if (colouring !== 'switching' && colouring !== 'waiting') return;
-    this.heatAskedAtMs = performance.now();
+
     const heat = await design?.session?.heat(colouring);
     if (design !== this.state.design.value || colouring !== this.state.colouring.value) return;
     this.heat = heat;
