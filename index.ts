@@ -4,7 +4,7 @@ export { dumpFasm } from './bitstream/dump.js';
 export { type ExploreOptions, explore, type SlurmOptions } from './cli/explore/explore.js';
 export { type Viewer, type ViewOptions, view } from './cli/view/view.js';
 export type { Architecture } from './fabric/architecture.js';
-export { architectures, readArchitecture } from './fabric/architecture-file.js';
+export { architectureJsonSchema, architectures, readArchitecture } from './fabric/architecture-file.js';
 export type { Configuration } from './fabric/configuration.js';
 export type { Fault } from './fabric/emulator/fault.js';
 export type { RunOptions, RunResult } from './fabric/emulator/run.js';

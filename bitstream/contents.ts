@@ -1,7 +1,7 @@
 /** What both forms of a bitstream hold besides the bits, and the checks that a device could be built from it. */
 import * as z from 'zod';
 import { architectureSchema, MAX_CHANNEL_WIDTH } from '../fabric/architecture.js';
-import { type DeviceShape, isWithinLimits } from '../fabric/device.js';
+import { type DeviceShape, hasWholeBundles, isWithinLimits } from '../fabric/device.js';
 import { Grid } from '../fabric/grid.js';
 import { type Pinout, RESET_BIT } from '../fabric/network.js';
 import { InputError, type SourceLocation } from '../netlist/errors.js';
@@ -60,6 +60,8 @@ export function checkVersion(version: unknown, location: SourceLocation): void {
 }
 
 export function checkShape(shape: DeviceShape, location: SourceLocation): void {
+  if (!hasWholeBundles(shape))
+    throw new InputError(`${shape.channelWidth} tracks are not whole bundles each way`, location);
   if (isWithinLimits(shape)) return;
   const { size, channelWidth } = shape;
   throw new InputError(

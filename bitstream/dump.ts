@@ -34,6 +34,7 @@ export function dumpFasm(configuration: Configuration): string {
   }
   lines.push('', '# Routing: each wire or pin, then the input that its multiplexer selects');
   for (let node = 0; node < graph.nodeCount; node++) {
+    if (device.placeInBundle(node) > 0) continue;
     const { firstBit, width } = rawField(device.multiplexer(node));
     if (anySet(bits, firstBit, width))
       lines.push(...selectorLine(bits, nodeName(graph, node), nodeSelector(device, node)));
@@ -86,7 +87,7 @@ function labelPairs({ net, role, gates }: Label): Pair[] {
 /** FASM leaves out what is 0, but the table of an element in use is worth seeing even then. */
 function fieldLine(bits: Uint8Array, name: string, { firstBit, width, low }: Field, inUse?: Label): string[] {
   if (!anySet(bits, firstBit, width) && !(inUse && width > 1)) return [];
-  if (width === 1) return [name];
+  if (width === 1 && low === 0) return [name];
   const digits = Array.from({ length: width }, (_, index) => readBit(bits, firstBit + width - 1 - index));
   return [`${name}[${low + width - 1}:${low}] = ${width}'b${digits.join('')}`];
 }

@@ -1,5 +1,5 @@
 /** The names that FASM gives a device's configuration bits. */
-import { type Device, INVERT_BIT, RESET_VALUE_BIT, USE_RESET_BIT } from '../fabric/device.js';
+import type { Device } from '../fabric/device.js';
 import { PIN_NAMES } from '../fabric/element.js';
 import { type Multiplexer, selectBitCount } from '../fabric/multiplexer.js';
 import { listAt } from '../fabric/network.js';
@@ -28,13 +28,9 @@ export function rawField({ firstBit, inputs }: Multiplexer): Field {
 export function siteFields(device: Device, site: number): Map<string, Field> {
   const { grid } = device;
   if (grid.kindOf(grid.tileOf(site)) === 'pad') return new Map([['OUTPUT', flag(device.padOutputBit(site))]]);
-  const firstBit = device.firstElementBit(site);
-  return new Map([
-    ['DP', { firstBit, width: 14, low: 1 }],
-    ['RV', flag(firstBit + RESET_VALUE_BIT)],
-    ['INV', flag(firstBit + INVERT_BIT)],
-    ['RST', flag(firstBit + USE_RESET_BIT)],
-  ]);
+  return new Map(
+    device.element.fields.map((field) => [field.name, { ...field, firstBit: device.firstFieldBit(site, field) }]),
+  );
 }
 
 export function mutexField(device: Device, tile: number): Field | undefined {
@@ -43,11 +39,16 @@ export function mutexField(device: Device, tile: number): Field | undefined {
 }
 
 export function pinSelectors(device: Device, site: number): Map<string, Selector> {
-  const { grid, architecture } = device;
-  const { inputs } = architecture.cluster;
+  const { grid, element } = device;
   if (grid.kindOf(grid.tileOf(site)) === 'pad') return new Map();
-  const inputName = (input: number): string => (input < inputs ? `I${input}` : `LE${input - inputs}`);
-  return new Map([...PIN_NAMES].map((name, pin) => [name, { ...device.crossbar(site, pin), inputName }]));
+  const selector = (pin: number): Selector => ({
+    ...device.crossbar(site, pin),
+    inputName: (choice) => {
+      const { kind, index } = device.crossbarSource(pin, choice);
+      return `${kind === 'input' ? 'I' : 'LE'}${index}`;
+    },
+  });
+  return new Map([...PIN_NAMES.slice(0, element.pinCount)].map((name, pin) => [name, selector(pin)]));
 }
 
 export function nodeSelector(device: Device, node: number): Selector {

@@ -1,32 +1,81 @@
 import * as z from 'zod';
-
-const delay = z.int().min(1).max(10_000);
-const pinDelays = z.tuple([delay, delay, delay, delay]).readonly();
-const transistors = z.int().min(0).max(100_000);
-const share = z.number().gt(0).max(1);
+import { PINS } from './element.js';
+import { ElementType, gateNamed } from './element-type.js';
 
 export const MAX_CHANNEL_WIDTH = 400;
 
-export const architectureSchema = z.strictObject({
+const delay = z.int().min(1).max(10_000);
+const transistors = z.int().min(0).max(100_000);
+const energy = z.number().min(0).max(1e6);
+const share = z.number().gt(0).max(1);
+const gateList = z
+  .array(z.string().refine(gateNamed, 'expected one of the 27 gates, "TH11", or an equation such as "AB + CD"'))
+  .min(1)
+  .max(256)
+  .readonly();
+const wireList = z
+  .array(
+    z.strictObject({
+      length: z.int().min(1).max(64).describe('Tiles spanned'),
+      share: share.describe("Its share of a channel's tracks"),
+      delayPs: delay,
+    }),
+  )
+  .min(1)
+  .max(8)
+  .refine(
+    (wires) => Math.abs(wires.reduce((sum, wire) => sum + wire.share, 0) - 1) < 0.011,
+    'the shares must add up to 1',
+  )
+  .readonly();
+
+const elementSchema = z.strictObject({
+  inputs: z.int().min(2).max(PINS).describe('Pins that the function reads, from A on'),
+  functions: z
+    .union([z.enum(['table', 'plain-table', 'table-and-threshold']), gateList])
+    .describe(
+      'What it can hold: a table with hysteresis, one without, one followed by a threshold gate, or a list of gates',
+    ),
+  extraPin: z.enum(['none', 'request', 'sleep']).describe("One more pin, for a register's Ki or for MTNCL's sleep"),
+  embed: z
+    .union([z.enum(['any', 'none']), gateList])
+    .describe('The gates that a register may join, if the result fits'),
+  bits: z
+    .int()
+    .min(1)
+    .max(64)
+    .optional()
+    .describe('The bits that it stores. By default, as many as its functions need'),
+  transistors: transistors.describe('Its stored bits included'),
+  risePs: z.array(delay).max(PINS).readonly().describe('From each pin, when the state goes from 0 to 1'),
+  fallPs: z.array(delay).max(PINS).readonly().describe('From each pin, when the state goes from 1 to 0'),
+  resetRisePs: delay,
+  resetFallPs: delay,
+  energyFj: energy.describe('For each change of its output'),
+});
+
+export const architectureFields = z.strictObject({
   name: z.string().min(1).max(100),
-  /** From a pin to the element's state, which the output follows. */
-  element: z.strictObject({ risePs: pinDelays, fallPs: pinDelays, resetRisePs: delay, resetFallPs: delay }),
-  /** Each mutex takes over the pins of two elements when it is switched on. */
-  cluster: z
-    .strictObject({ elements: z.int().min(1).max(32), inputs: z.int().min(4).max(128), mutexes: z.int().min(0).max(1) })
-    .refine((cluster) => 2 * cluster.mutexes <= cluster.elements, 'a mutex needs the pins of two elements'),
+  element: elementSchema,
+  cluster: z.strictObject({
+    elements: z.int().min(1).max(32),
+    inputs: z.int().min(2).max(128),
+    crossbar: z.literal([1, 0.5, 0.25]).describe("The share of the cluster's inputs that each pin can select"),
+    mutexes: z.int().min(0).max(1).describe('A mutex takes over the pins of two elements when it is switched on'),
+  }),
   padsPerTile: z.int().min(1).max(32),
   routing: z.strictObject({
-    channelWidth: z.int().min(2).max(MAX_CHANNEL_WIDTH).multipleOf(2),
-    wireLength: z.int().min(1).max(16),
-    /** The share of a channel's tracks that a pin reaches. */
-    inputFlexibility: share,
-    outputFlexibility: share,
+    style: z.enum(['island', 'hierarchical']),
+    channelWidth: z.int().min(2).max(MAX_CHANNEL_WIDTH).multipleOf(2).describe('Widened when a design needs it'),
+    wires: wireList.describe('The wires of an island fabric'),
+    levels: wireList.describe('The wires of a hierarchical fabric, from the local ones up'),
+    switchBlock: z.enum(['wilton', 'disjoint', 'universal']),
+    bundle: z.literal([1, 2, 4]).describe('How many tracks share the latches of their multiplexers'),
+    inputFlexibility: share.describe("The share of a channel's tracks that an input pin reaches"),
+    outputFlexibility: share.describe("The share of a channel's tracks that an output pin reaches"),
   }),
   delaysPs: z.strictObject({
-    wire: delay,
-    /** A wire that spans one tile. */
-    shortWire: delay,
+    shortWire: delay.describe('A wire that the edge of the device cuts to one tile'),
     trackToPin: delay,
     crossbar: delay,
     feedback: delay,
@@ -35,27 +84,109 @@ export const architectureSchema = z.strictObject({
     mutexGrant: delay,
     mutexRelease: delay,
   }),
-  transistors: z.strictObject({
-    element: transistors,
-    mutex: transistors,
-    latch: transistors,
-    buffer: transistors,
-    pad: transistors,
-  }),
+  transistors: z.strictObject({ mutex: transistors, latch: transistors, buffer: transistors, pad: transistors }),
+  energyFj: z
+    .strictObject({ wirePerTile: energy, multiplexer: energy, multiplexerInput: energy })
+    .describe('For each change. A multiplexer costs its own figure, and that of an input for each that it has'),
 });
 
 /** What a device is made of. Its size follows from the design. */
-export type Architecture = z.infer<typeof architectureSchema>;
+export type Architecture = z.infer<typeof architectureFields>;
+export type ElementFields = Architecture['element'];
+
+export const architectureSchema = architectureFields.superRefine(
+  (architecture, context) => {
+    for (const [path, message] of conflictsIn(architecture)) {
+      context.addIssue({ code: 'custom', path: path.split('.'), message, input: architecture });
+    }
+  },
+  { when: ({ issues }) => issues.length === 0 },
+);
+
+/** Fields that are each in range, but that do not go together. */
+function conflictsIn({ element, cluster, routing }: Architecture): [string, string][] {
+  const pins = element.inputs + Number(element.extraPin !== 'none');
+  if (pins > PINS) return [['element.inputs', `with its extra pin, an element has at most ${PINS} pins`]];
+  const needed = new ElementType({ ...element, bits: undefined }).storedBits;
+  const listed = typeof element.functions === 'string' ? [] : element.functions;
+  const checks: [boolean, string, string][] = [
+    [element.risePs.length !== pins, 'element.risePs', `it needs one delay for each of the ${pins} pins`],
+    [element.fallPs.length !== pins, 'element.fallPs', `it needs one delay for each of the ${pins} pins`],
+    [(element.bits ?? needed) < needed, 'element.bits', `its functions, reset value and inversion need ${needed} bits`],
+    [
+      listed.some((name) => (gateNamed(name)?.inputs ?? 0) > element.inputs),
+      'element.functions',
+      'a gate has more inputs than the element',
+    ],
+    [
+      cluster.inputs < pins / cluster.crossbar,
+      'cluster.inputs',
+      `each of an element's ${pins} pins must be able to select ${pins} of them`,
+    ],
+    [
+      element.inputs * cluster.crossbar < 1,
+      'cluster.crossbar',
+      "the element's pins would not reach all of the cluster's inputs",
+    ],
+    [2 * cluster.mutexes > cluster.elements, 'cluster.mutexes', 'a mutex needs the pins of two elements'],
+    [
+      routing.levels.some(({ length }, level) => level > 0 && length <= routing.levels[level - 1].length),
+      'routing.levels',
+      'each level must be longer than the last',
+    ],
+  ];
+  return checks.filter(([fails]) => fails).map(([, path, message]) => [path, message]);
+}
+
+/** The kinds of wire that a fabric has. */
+export function wiresOf({ routing }: Architecture): Architecture['routing']['wires'] {
+  return routing.style === 'island' ? routing.wires : routing.levels;
+}
+
+/** A wire of the mean length and delay, for estimates. */
+export function typicalWire(architecture: Architecture): { length: number; delayPs: number } {
+  const mean = (key: 'length' | 'delayPs'): number =>
+    wiresOf(architecture).reduce((sum, wire) => sum + wire.share * wire[key], 0);
+  return { length: Math.round(mean('length')), delayPs: mean('delayPs') };
+}
+
+/** Tracks run one way, and come in whole bundles. */
+export function widthStep({ routing }: Architecture): number {
+  return 2 * routing.bundle;
+}
 
 /** Smith's element (2007), in an island fabric with the shape of VPR's `k4_N8_legacy_45nm.xml`. */
 export const smith: Architecture = {
   name: 'smith',
-  element: { risePs: [195, 200, 210, 216], fallPs: [347, 355, 362, 368], resetRisePs: 141, resetFallPs: 115 },
-  cluster: { elements: 8, inputs: 18, mutexes: 1 },
+  element: {
+    inputs: 4,
+    functions: 'table',
+    extraPin: 'none',
+    embed: 'any',
+    transistors: 159,
+    risePs: [195, 200, 210, 216],
+    fallPs: [347, 355, 362, 368],
+    resetRisePs: 141,
+    resetFallPs: 115,
+    energyFj: 100,
+  },
+  cluster: { elements: 8, inputs: 18, crossbar: 1, mutexes: 1 },
   padsPerTile: 6,
-  routing: { channelWidth: 60, wireLength: 4, inputFlexibility: 0.2, outputFlexibility: 0.1 },
+  routing: {
+    style: 'island',
+    channelWidth: 60,
+    wires: [{ length: 4, share: 1, delayPs: 150 }],
+    levels: [
+      { length: 1, share: 0.5, delayPs: 100 },
+      { length: 4, share: 0.3, delayPs: 150 },
+      { length: 16, share: 0.2, delayPs: 350 },
+    ],
+    switchBlock: 'wilton',
+    bundle: 1,
+    inputFlexibility: 0.2,
+    outputFlexibility: 0.1,
+  },
   delaysPs: {
-    wire: 150,
     shortWire: 100,
     trackToPin: 120,
     crossbar: 105,
@@ -65,5 +196,6 @@ export const smith: Architecture = {
     mutexGrant: 250,
     mutexRelease: 200,
   },
-  transistors: { element: 159, mutex: 20, latch: 6, buffer: 4, pad: 20 },
+  transistors: { mutex: 20, latch: 6, buffer: 4, pad: 20 },
+  energyFj: { wirePerTile: 55, multiplexer: 16, multiplexerInput: 1.6 },
 };

@@ -1,5 +1,6 @@
 import { Random } from '../netlist/random.js';
 import type { Architecture } from './architecture.js';
+import { gateEnergiesFj } from './cost.js';
 import { PINS } from './element.js';
 import type { Block, Network } from './network.js';
 
@@ -13,6 +14,8 @@ export interface Circuit extends Network {
   readonly wirePs: Int32Array;
   /** From a pin to its block's output. See `gateDelayIndex`. */
   readonly gatePs: Uint16Array;
+  /** By block: the energy of one change of its output. */
+  readonly energiesFj: Float64Array;
 }
 
 export function gateDelayIndex(block: number, newState: number, pin: number): number {
@@ -22,18 +25,21 @@ export function gateDelayIndex(block: number, newState: number, pin: number): nu
 /** Gives a network its architecture's gate delays, and no wire delays unless some are given. */
 export function timeNetwork(
   { blocks, pinout }: Network,
-  { element, delaysPs }: Architecture,
+  architecture: Architecture,
   wirePs: Int32Array = new Int32Array(blocks.length * PINS),
 ): Circuit {
+  const { element, delaysPs } = architecture;
+  const byPin = (pinsPs: readonly number[], resetPs: number): number[] =>
+    Array.from({ length: PINS + 1 }, (_, pin) => pinsPs[pin] ?? resetPs);
   const delays: Partial<Record<Block['kind'], number[]>> = {
-    element: [...element.fallPs, element.resetFallPs, ...element.risePs, element.resetRisePs],
+    element: [...byPin(element.fallPs, element.resetFallPs), ...byPin(element.risePs, element.resetRisePs)],
     mutex: [delaysPs.mutexRelease, delaysPs.mutexGrant].flatMap((delay) => new Array(PINS + 1).fill(delay)),
   };
   const gatePs = new Uint16Array(blocks.length * DELAYS_PER_BLOCK);
   blocks.forEach(({ kind }, block) => {
     gatePs.set(delays[kind] ?? [], block * DELAYS_PER_BLOCK);
   });
-  return { blocks, pinout, wirePs, gatePs };
+  return { blocks, pinout, wirePs, gatePs, energiesFj: gateEnergiesFj({ blocks, pinout }, architecture) };
 }
 
 /** Scales each gate's delays and each branch's by a factor of its own, within `percent` either way. */

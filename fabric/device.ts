@@ -1,17 +1,12 @@
-import type { Architecture } from './architecture.js';
-import { addressOf, PINS, type Program, tableSets, tableWhere } from './element.js';
+import { type Architecture, widthStep, wiresOf } from './architecture.js';
+import type { Program } from './element.js';
+import { type BitField, ElementType, type Settings } from './element-type.js';
 import { Grid } from './grid.js';
 import { type Multiplexer, readBit, selectBitCount, setBit } from './multiplexer.js';
 import { buildRoutingGraph, type RoutingGraph } from './routing-graph.js';
 
 export const MAX_DEVICE_SIZE = 254;
 const MAX_SWITCHES = 80_000_000;
-
-/** An element's bits begin with `Dp(1)` to `Dp(14)`; these follow, and then the multiplexer of each pin. */
-export const RESET_VALUE_BIT = 14;
-export const INVERT_BIT = 15;
-export const USE_RESET_BIT = 16;
-const PROGRAM_BITS = 17;
 
 export interface DeviceShape {
   readonly architecture: Architecture;
@@ -23,51 +18,81 @@ export interface DeviceShape {
 /** Tells from a shape alone, before any memory is spent on it, whether a device is small enough to build. */
 export function isWithinLimits({ architecture, size, channelWidth }: DeviceShape): boolean {
   const { cluster, routing } = architecture;
+  const starts = wiresOf(architecture).reduce((sum, { share, length }) => sum + share / length, 0);
   const perTrack =
-    4 +
-    2 / routing.wireLength +
-    cluster.inputs * routing.inputFlexibility +
-    cluster.elements * routing.outputFlexibility;
+    4 + 2 * starts + cluster.inputs * routing.inputFlexibility + cluster.elements * routing.outputFlexibility;
   return size <= MAX_DEVICE_SIZE && size ** 2 * channelWidth * perTrack <= MAX_SWITCHES;
 }
 
-/** No device of this shape has fewer configuration bits. */
-export function leastBitCount({ architecture, size, channelWidth }: DeviceShape): number {
-  const { cluster, routing } = architecture;
-  return size ** 2 * (cluster.elements * PROGRAM_BITS + (2 * channelWidth) / routing.wireLength);
+export function hasWholeBundles({ architecture, channelWidth }: DeviceShape): boolean {
+  return channelWidth % widthStep(architecture) === 0;
 }
 
-/** A chip: its grid, its wires, and where each configuration bit is. Tiles' bits come first, then the routing's. */
+/** No device of this shape has fewer configuration bits. */
+export function leastBitCount({ architecture: { cluster, element }, size }: DeviceShape): number {
+  const crossbarBits = element.inputs * selectBitCount(cluster.elements + 1);
+  return size ** 2 * (cluster.elements * (new ElementType(element).bitCount + crossbarBits) + 2 * cluster.inputs);
+}
+
+/** A sparse crossbar splits a cluster's inputs into groups, and each of an element's pins reads one group. */
+export function crossbarGroup({ crossbar }: Architecture['cluster'], pin: number): number {
+  return pin % (1 / crossbar);
+}
+
+/** The cluster's inputs that a pin can select: from the first up to, but not including, the second. */
+export function crossbarRange(cluster: Architecture['cluster'], pin: number): [number, number] {
+  const start = (group: number): number => Math.floor(group * cluster.inputs * cluster.crossbar);
+  return [start(crossbarGroup(cluster, pin)), start(crossbarGroup(cluster, pin) + 1)];
+}
+
+/**
+ * A chip: its grid, its wires, and where each configuration bit is. Tiles' bits come first, then the routing's. An
+ * element's are the fields of its type, then the multiplexer of each pin.
+ */
 export class Device implements DeviceShape {
   readonly architecture: Architecture;
   readonly size: number;
   readonly channelWidth: number;
   readonly grid: Grid;
   readonly graph: RoutingGraph;
+  readonly element: ElementType;
   readonly bitCount: number;
-  /** A pin chooses among its cluster's input pins and then its elements' outputs. */
-  readonly crossbarInputs: number;
+  /** By pin: how many choices it has. They are its group of the cluster's input pins, then the elements' outputs. */
+  readonly crossbarInputs: readonly number[];
   readonly bitsPerElement: number;
+  private readonly crossbarOffsets: readonly number[];
+  private readonly fieldOffsets: ReadonlyMap<string, number>;
   private readonly firstTileBit: Int32Array;
   private readonly firstNodeBit: Int32Array;
 
   constructor({ architecture, size, channelWidth }: DeviceShape) {
+    const { cluster } = architecture;
     this.architecture = architecture;
     this.size = size;
     this.channelWidth = channelWidth;
     this.grid = new Grid(architecture, size);
     this.graph = buildRoutingGraph(this.grid, channelWidth);
-    this.crossbarInputs = architecture.cluster.inputs + architecture.cluster.elements;
-    this.bitsPerElement = PROGRAM_BITS + PINS * selectBitCount(this.crossbarInputs);
+    this.element = new ElementType(architecture.element);
+    this.crossbarInputs = Array.from({ length: this.element.pinCount }, (_, pin) => {
+      const [first, end] = crossbarRange(cluster, pin);
+      return end - first + cluster.elements;
+    });
 
     let bitCount = 0;
     const allot = (bits: number): number => {
       bitCount += bits;
       return bitCount - bits;
     };
+    this.fieldOffsets = new Map(this.element.fields.map(({ name, width }) => [name, allot(width)]));
+    this.crossbarOffsets = this.crossbarInputs.map((inputs) => allot(selectBitCount(inputs)));
+    this.bitsPerElement = bitCount;
+
+    bitCount = 0;
     const { first } = this.graph.inputs;
     this.firstTileBit = new Int32Array(this.grid.tileCount).map((_, tile) => allot(this.tileBitCount(tile)));
-    this.firstNodeBit = first.subarray(1).map((end, node) => allot(selectBitCount(end - first[node])));
+    this.firstNodeBit = first
+      .subarray(1)
+      .map((end, node) => allot(this.placeInBundle(node) > 0 ? 0 : selectBitCount(end - first[node])));
     this.bitCount = bitCount;
   }
 
@@ -77,6 +102,10 @@ export class Device implements DeviceShape {
 
   firstElementBit(site: number): number {
     return this.firstTileBit[this.grid.tileOf(site)] + this.grid.slotOf(site) * this.bitsPerElement;
+  }
+
+  firstFieldBit(site: number, { name }: BitField): number {
+    return this.firstElementBit(site) + (this.fieldOffsets.get(name) ?? 0);
   }
 
   /** The bit that switches a cluster's mutex on, where the architecture has one. */
@@ -90,27 +119,61 @@ export class Device implements DeviceShape {
   }
 
   crossbar(site: number, pin: number): Multiplexer {
-    const inputs = this.crossbarInputs;
-    return { firstBit: this.firstElementBit(site) + PROGRAM_BITS + pin * selectBitCount(inputs), inputs };
+    return { firstBit: this.firstElementBit(site) + this.crossbarOffsets[pin], inputs: this.crossbarInputs[pin] };
+  }
+
+  /** What a choice of a pin's multiplexer is: one of the cluster's input pins, or the output of one of its slots. */
+  crossbarSource(pin: number, choice: number): { kind: 'input' | 'slot'; index: number } {
+    const [first, end] = crossbarRange(this.architecture.cluster, pin);
+    return first + choice < end
+      ? { kind: 'input', index: first + choice }
+      : { kind: 'slot', index: first + choice - end };
+  }
+
+  /** The wires of a bundle follow one another, and all obey the bits of the first. Any other node is first in its own. */
+  placeInBundle(node: number): number {
+    return node < this.graph.wireCount ? node % this.architecture.routing.bundle : 0;
   }
 
   multiplexer(node: number): Multiplexer {
     const { first } = this.graph.inputs;
-    return { firstBit: this.firstNodeBit[node], inputs: first[node + 1] - first[node] };
+    return { firstBit: this.firstNodeBit[node - this.placeInBundle(node)], inputs: first[node + 1] - first[node] };
+  }
+
+  readSettings(bits: Uint8Array, site: number): Settings {
+    const settings: Record<string, number> = {};
+    for (const field of this.element.fields) {
+      const firstBit = this.firstFieldBit(site, field);
+      settings[field.name] = 0;
+      for (let bit = field.width - 1; bit >= 0; bit--)
+        settings[field.name] = 2 * settings[field.name] + readBit(bits, firstBit + bit);
+    }
+    return settings;
   }
 
   readProgram(bits: Uint8Array, site: number): Program {
-    const isSet = (offset: number): boolean => readBit(bits, this.firstElementBit(site) + offset) === 1;
-    const program = { table: tableWhere((pins) => isSet(addressOf(pins) - 1)), inverted: isSet(INVERT_BIT) };
-    return isSet(USE_RESET_BIT) ? { ...program, resetState: isSet(RESET_VALUE_BIT) ? 1 : 0 } : program;
+    const settings = this.readSettings(bits, site);
+    const { table, clears } = this.element.behaviourOf(settings);
+    return {
+      table,
+      clears,
+      inverted: settings.INV === 1,
+      resetState: settings.RST ? (settings.RV as 0 | 1) : undefined,
+    };
   }
 
-  writeProgram(bits: Uint8Array, site: number, { table, inverted, resetState }: Program): void {
-    const firstBit = this.firstElementBit(site);
-    for (let pins = 1; pins < 15; pins++) if (tableSets(table, pins)) setBit(bits, firstBit + addressOf(pins) - 1);
-    if (resetState === 1) setBit(bits, firstBit + RESET_VALUE_BIT);
-    if (inverted) setBit(bits, firstBit + INVERT_BIT);
-    if (resetState !== undefined) setBit(bits, firstBit + USE_RESET_BIT);
+  writeProgram(bits: Uint8Array, site: number, settings: Settings, { inverted, resetState }: Program): void {
+    const all: Settings = {
+      ...settings,
+      INV: Number(inverted),
+      RST: Number(resetState !== undefined),
+      RV: resetState ?? 0,
+    };
+    for (const field of this.element.fields) {
+      const firstBit = this.firstFieldBit(site, field);
+      for (let bit = 0; bit < Math.min(field.width, 32); bit++)
+        if ((all[field.name] >>> bit) & 1) setBit(bits, firstBit + bit);
+    }
   }
 
   private tileBitCount(tile: number): number {

@@ -2,6 +2,7 @@
 import { DesignError } from '../netlist/errors.js';
 import { type Circuit, timeNetwork } from './circuit.js';
 import { type Configuration, deviceOf } from './configuration.js';
+import { routedEnergiesFj } from './cost.js';
 import type { Device } from './device.js';
 import { PIN_NAMES, PINS } from './element.js';
 import { anySet, type Multiplexer, NOTHING_SELECTED, readBit, SEVERAL_SELECTED, selection } from './multiplexer.js';
@@ -19,7 +20,7 @@ export interface RoutedCircuit extends Circuit {
   readonly entryNodes: Int32Array;
   /** By node: the node that drives it, or `NO_NODE`. */
   readonly drivers: Int32Array;
-  /** By node: the block whose output it carries to some pin, or `TIED_LOW`; and how long after that output. */
+  /** By node: the block whose output it carries, or `TIED_LOW`; and how long after that output. */
   readonly nodeNets: Int32Array;
   readonly arrivalPs: Int32Array;
 }
@@ -59,7 +60,7 @@ class Extractor {
     const blocks = sites.map((site, block): Block => {
       const kind = this.kinds[block];
       const inputs: number[] = [];
-      for (let pin = 0; pin < { element: PINS, mutex: 1, outputPad: 1, inputPad: 0 }[kind]; pin++) {
+      for (let pin = 0; pin < { element: device.element.pinCount, mutex: 1, outputPad: 1, inputPad: 0 }[kind]; pin++) {
         const { driver, delayPs, entry } = kind === 'outputPad' ? this.tracePad(site) : this.tracePin(site, pin);
         inputs.push(driver);
         wirePs[block * PINS + pin] = driver === TIED_LOW ? 0 : delayPs;
@@ -71,7 +72,19 @@ class Extractor {
     });
     const pinout = renumberPads(this.configuration.pinout, (site) => this.blockAt[site]);
     const circuit = timeNetwork({ blocks, pinout }, device.architecture, wirePs);
-    return { ...circuit, device, sites: Int32Array.from(sites), entryNodes, drivers, nodeNets, arrivalPs };
+    this.followIdleWires();
+    const routed = { ...circuit, device, sites: Int32Array.from(sites), entryNodes, drivers, nodeNets, arrivalPs };
+    return { ...routed, energiesFj: routedEnergiesFj(routed) };
+  }
+
+  /** A bundle takes all its nets along, even those that nothing reads there, and that costs energy. */
+  private followIdleWires(): void {
+    const { graph, architecture } = this.device;
+    const { bundle } = architecture.routing;
+    for (let first = 0; bundle > 1 && first < graph.wireCount; first += bundle) {
+      if (!this.followed.subarray(first, first + bundle).includes(1)) continue;
+      for (let wire = first; wire < first + bundle; wire++) this.traceEntry(wire, 0);
+    }
   }
 
   /** An element with no bit set gives 0 for ever, like a pin that is tied low, so it needs no block. */
@@ -134,9 +147,9 @@ class Extractor {
     const tile = grid.tileOf(site);
     const input = this.selected(this.device.crossbar(site, pin), () => `${grid.siteName(site)}.${PIN_NAMES[pin]}`);
     if (input === NOTHING_SELECTED) return FLOATING;
-    const slot = input - architecture.cluster.inputs;
-    if (slot < 0) return this.traceEntry(graph.firstInputPin[tile] + input, architecture.delaysPs.crossbar);
-    return { driver: this.blockAt[grid.siteAt(tile, slot)], delayPs: architecture.delaysPs.feedback, entry: NO_NODE };
+    const { kind, index } = this.device.crossbarSource(pin, input);
+    if (kind === 'input') return this.traceEntry(graph.firstInputPin[tile] + index, architecture.delaysPs.crossbar);
+    return { driver: this.blockAt[grid.siteAt(tile, index)], delayPs: architecture.delaysPs.feedback, entry: NO_NODE };
   }
 
   private traceEntry(entry: number, lastStepPs: number): Branch {

@@ -1,5 +1,5 @@
 import type { Channel } from '../netlist/channel.js';
-import { PINS, type Program } from './element.js';
+import { PINS, type Program, tableOf } from './element.js';
 
 /** What drives a pin that nothing is connected to. */
 export const TIED_LOW = -1;
@@ -38,7 +38,7 @@ export interface Block extends Program {
 }
 
 /** The program of a pad or a mutex half: set when pin A is. */
-export const FOLLOW_A: Program = { table: 0xaaaa, inverted: false };
+export const FOLLOW_A: Program = { table: tableOf([1]), inverted: false };
 
 export interface PadPort {
   readonly name: string;

@@ -1,5 +1,5 @@
 /** The state that a network settles in while reset is held and its surroundings ask for DATA and give none. */
-import { nextState, PINS } from './element.js';
+import { mayDiffer, nextState, PINS } from './element.js';
 import { type Block, fanoutOf, type Lists, listAt, type Network, TIED_LOW } from './network.js';
 
 export interface ResetState {
@@ -43,14 +43,20 @@ export function settleInReset(network: Network, fanout: Lists = fanoutOf(network
       if (blocks[block].kind === 'inputPad') continue;
       const state = next(block, pins[block]);
       const unknown = drivenPins(blocks[block]) & ~knownPins[block];
-      const certain = state === 0 ? next(block, pins[block] | unknown) === 0 : true;
+      const { resetState, rival } = blocks[block];
+      const isForced = resetState !== undefined || (rival !== undefined && states[rival] === 1);
+      const certain = isForced || !mayDiffer(blocks[block], states[block], pins[block], unknown, state);
       if (settled[block] ? state !== states[block] && tries-- > 0 : certain) assign(block, state);
     }
     queue.length = 0;
   };
 
   const requests = requestingPads(network);
-  blocks.forEach(({ kind }, block) => {
+  blocks.forEach(({ kind, inputs, inverted }, block) => {
+    // A block that holds through its own output starts from the state that programming gave it.
+    const own = inputs.includes(block) ? 1 << inputs.indexOf(block) : 0;
+    knownPins[block] |= own;
+    if (inverted) pins[block] |= own;
     if (kind === 'inputPad') assign(block, Number(requests.has(block)));
     else queue.push(block);
   });

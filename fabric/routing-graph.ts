@@ -1,24 +1,14 @@
 /**
- * The device's wires and pins, and the multiplexer that drives each. A bitstream's bits mean what this file says, so
- * any change to the order of nodes or of their inputs is a new format version.
- *
- * Switch block (x, y) is at the upper right corner of tile (x, y). Wires run one way between switch blocks, staggered
- * so that an equal share starts at each. They turn by Wilton's pattern at every block that they reach, and go straight
- * on only where they end.
+ * The device's wires and pins, and the multiplexer that drives each. A bitstream's bits mean what this file and
+ * `tracks.ts` say, so any change to the order of nodes or of their inputs is a new format version.
  */
 import type { Grid } from './grid.js';
 import { gatherLists, type Lists } from './network.js';
+import { EAST, NORTH, SOUTH, STEP_X, STEP_Y, Tracks, TURNS, WEST } from './tracks.js';
 
-export const EAST = 0;
-export const WEST = 1;
-export const NORTH = 2;
-export const SOUTH = 3;
+export { EAST, NORTH, SOUTH, STEP_X, STEP_Y, WEST };
 export const INPUT_PIN = 4;
 export const OUTPUT_PIN = 5;
-
-/** By a wire's heading. */
-export const STEP_X = [1, -1, 0, 0] as const;
-export const STEP_Y = [0, 0, 1, -1] as const;
 
 interface Nodes {
   readonly nodeCount: number;
@@ -31,7 +21,7 @@ interface Nodes {
   readonly y: Int16Array;
   /** Tiles that a wire spans; 0 for a pin. */
   readonly length: Uint8Array;
-  /** A wire's lane among the tracks that run its way, or a pin's number. */
+  /** A wire's place among the tracks that run its way, or a pin's number. */
   readonly index: Uint8Array;
   readonly delayPs: Uint16Array;
   /** By tile. */
@@ -44,47 +34,43 @@ export interface RoutingGraph extends Nodes {
   readonly inputs: Lists;
 }
 
-/** Wilton's permutation for a wire that comes in heading one way and leaves heading another, before wrapping. */
-const TURNS: readonly (readonly (((track: number) => number) | undefined)[])[] = [
-  [(track) => track, undefined, (track) => -track, (track) => track - 1],
-  [undefined, (track) => track, (track) => track - 1, (track) => -2 - track],
-  [(track) => -2 - track, (track) => track + 1, (track) => track, undefined],
-  [(track) => track + 1, (track) => -track, undefined, (track) => track],
-];
-
-/** The side of its tile that a pin is on, as the heading that leads out of the tile there. */
-export function pinSide(grid: Grid, tile: number, pin: number): number {
-  if (grid.kindOf(tile) === 'logic') return [NORTH, EAST, SOUTH, WEST][pin % 4];
+/** The side of its tile that a pin is on, as the heading that leads out of the tile there. A bundle's outputs share one. */
+export function pinSide(grid: Grid, tile: number, pin: number, kind = INPUT_PIN): number {
+  const turn = kind === OUTPUT_PIN ? Math.floor(pin / grid.architecture.routing.bundle) : pin;
+  if (grid.kindOf(tile) === 'logic') return [NORTH, EAST, SOUTH, WEST][turn % 4];
   if (grid.x(tile) === 0) return EAST;
   if (grid.y(tile) === 0) return NORTH;
   return grid.x(tile) > grid.size ? WEST : SOUTH;
 }
 
 export function buildRoutingGraph(grid: Grid, channelWidth: number): RoutingGraph {
-  const builder = new GraphBuilder(grid, channelWidth / 2);
+  const builder = new GraphBuilder(grid, new Tracks(grid, channelWidth));
   return { ...builder.nodes, inputs: gatherLists(builder.nodes.nodeCount, (connect) => builder.connectAll(connect)) };
 }
 
-/** As FASM names it: `X3Y4.E12` is the eastward wire in lane 12 from switch block (3, 4); `I5` and `O2` are pins. */
+/** As FASM names it: `X3Y4.E12` is the eastward wire in track 12 from switch block (3, 4); `I5` and `O2` are pins. */
 export function nodeName(graph: RoutingGraph, node: number): string {
   return `X${graph.x[node]}Y${graph.y[node]}.${'EWNSIO'[graph.kind[node]]}${graph.index[node]}`;
 }
 
 type Connect = (node: number, input: number) => void;
 
+/** Works in lanes. A lane's wire stands for its whole bundle, whose other wires are the nodes after it. */
 class GraphBuilder {
   readonly nodes: Nodes;
   /** The wire that leaves each switch block in each heading and lane, whether it starts there or passes through. */
   private readonly leaving: Int32Array;
+  private readonly bundle: number;
 
   constructor(
     private readonly grid: Grid,
-    private readonly lanes: number,
+    private readonly tracks: Tracks,
   ) {
-    let wireCount = 0;
-    this.forEachWire(() => wireCount++);
-    this.nodes = allocateNodes(grid, wireCount);
-    this.leaving = new Int32Array((grid.size + 1) ** 2 * 4 * lanes);
+    let bundles = 0;
+    this.forEachWire(() => bundles++);
+    this.bundle = grid.architecture.routing.bundle;
+    this.nodes = allocateNodes(grid, bundles * this.bundle);
+    this.leaving = new Int32Array((grid.size + 1) ** 2 * 4 * tracks.lanes.length);
     this.addWires();
     this.addPins();
   }
@@ -94,35 +80,45 @@ class GraphBuilder {
     for (let y = 0; y <= grid.size; y++) for (let x = 0; x <= grid.size; x++) this.connectSwitchBlock(x, y, connect);
     for (let tile = 0; tile < grid.tileCount; tile++) {
       for (let pin = 0; pin < grid.inputPins(tile); pin++) this.connectInputPin(tile, pin, connect);
-      for (let pin = 0; pin < grid.slots(tile); pin++) this.connectOutputPin(tile, pin, connect);
+      for (let pin = 0; pin < grid.slots(tile); pin += this.bundle) this.connectOutputPins(tile, pin, connect);
     }
   }
 
   private forEachWire(visit: (x: number, y: number, heading: number, lane: number) => void): void {
-    const { size } = this.grid;
-    for (let y = 0; y <= size; y++) {
-      for (let x = 0; x <= size; x++) {
+    const { tracks, grid } = this;
+    for (let y = 0; y <= grid.size; y++) {
+      for (let x = 0; x <= grid.size; x++) {
         for (let heading = EAST; heading <= SOUTH; heading++) {
-          if (!this.hasBlock(x + STEP_X[heading], y + STEP_Y[heading])) continue;
-          for (let lane = 0; lane < this.lanes; lane++)
-            if (this.breaks(x, y, heading, lane)) visit(x, y, heading, lane);
+          for (let lane = 0; lane < tracks.lanes.length; lane++) {
+            if (tracks.breaks(x, y, heading, lane) && tracks.runs(x, y, heading, lane)) visit(x, y, heading, lane);
+          }
         }
       }
     }
   }
 
   private addWires(): void {
-    const { nodes } = this;
-    const { wire, shortWire } = this.grid.architecture.delaysPs;
+    const { nodes, tracks, bundle } = this;
+    const { shortWire } = this.grid.architecture.delaysPs;
     let node = 0;
     this.forEachWire((x, y, heading, lane) => {
+      const full = tracks.lanes[lane];
       let length = 0;
       do {
         this.leaving[this.laneZero(x + length * STEP_X[heading], y + length * STEP_Y[heading], heading) + lane] = node;
         length++;
-      } while (!this.breaks(x + length * STEP_X[heading], y + length * STEP_Y[heading], heading, lane));
-      nodes.length[node] = length;
-      this.describe(node++, heading, x, y, lane, length === 1 ? shortWire : wire);
+      } while (!tracks.breaks(x + length * STEP_X[heading], y + length * STEP_Y[heading], heading, lane));
+      for (let member = 0; member < bundle; member++) {
+        nodes.length[node] = length;
+        this.describe(
+          node++,
+          heading,
+          x,
+          y,
+          lane * bundle + member,
+          length === 1 && full.length > 1 ? shortWire : full.delayPs,
+        );
+      }
     });
   }
 
@@ -149,65 +145,91 @@ class GraphBuilder {
     nodes.delayPs[node] = delayPs;
   }
 
+  /** A wire goes straight on only where it ends. A local one can also turn wherever it passes. */
   private connectSwitchBlock(x: number, y: number, connect: Connect): void {
-    const starting = [EAST, WEST, NORTH, SOUTH].map((heading) => this.starting(x, y, heading));
+    const { tracks } = this;
+    const turns = TURNS[this.grid.architecture.routing.switchBlock];
+    const levels = Array.from({ length: tracks.levels }, (_, level) => level);
+    const starting = levels.map((level) =>
+      [EAST, WEST, NORTH, SOUTH].map((heading) => this.starting(x, y, heading, level)),
+    );
     for (let from = EAST; from <= SOUTH; from++) {
-      const [lastX, lastY] = [x - STEP_X[from], y - STEP_Y[from]];
-      if (!this.hasBlock(lastX, lastY)) continue;
-      const ending = this.wiresWhere(lastX, lastY, from, (lane) => this.breaks(x, y, from, lane));
-      const all = ending.concat(this.wiresWhere(lastX, lastY, from, (lane) => !this.breaks(x, y, from, lane)));
-      starting.forEach((outgoing, to) => {
-        const turn = TURNS[from][to];
-        if (!turn || outgoing.length === 0) return;
-        const incoming = from === to ? ending : all;
-        for (let track = 0; track < incoming.length; track++) {
-          connect(outgoing[wrap(turn(track), outgoing.length)], incoming[track]);
+      for (const level of levels) {
+        const arriving = (ends: boolean): number[] =>
+          this.wiresWhere(
+            x - STEP_X[from],
+            y - STEP_Y[from],
+            from,
+            level,
+            (lane) => tracks.breaks(x, y, from, lane) === ends,
+          );
+        const ending = arriving(true);
+        const turning = level === 0 ? ending.concat(arriving(false)) : ending;
+        for (const sides of starting.slice(Math.max(0, level - 1), level + 2)) {
+          for (let to = EAST; to <= SOUTH; to++)
+            this.connectSides(from === to ? ending : turning, sides[to], turns[from][to], connect);
         }
-      });
+      }
+    }
+  }
+
+  private connectSides(
+    incoming: number[],
+    outgoing: number[],
+    turn: ((track: number) => number) | undefined,
+    connect: Connect,
+  ): void {
+    if (!turn || outgoing.length === 0) return;
+    for (let track = 0; track < incoming.length; track++) {
+      const wire = outgoing[wrap(turn(track), outgoing.length)];
+      for (let member = 0; member < this.bundle; member++) connect(wire + member, incoming[track] + member);
     }
   }
 
   /** The pins on one side read interleaved lanes, so that together they cover the channel. */
   private connectInputPin(tile: number, pin: number, connect: Connect): void {
-    const { grid, lanes } = this;
-    const reach = this.reach(grid.architecture.routing.inputFlexibility);
-    const [rank, neighbours] = this.rankOnSide(tile, pin, grid.inputPins(tile));
-    for (const [x, y, heading] of this.channelBeside(tile, pin)) {
+    const { grid, bundle } = this;
+    const lanes = this.tracks.localLanes;
+    const reach = Math.min(lanes, Math.ceil(this.reach(grid.architecture.routing.inputFlexibility) / bundle));
+    const isLogic = grid.kindOf(tile) === 'logic';
+    const [rank, neighbours] = isLogic
+      ? [pin >> 2, Math.ceil((grid.inputPins(tile) - (pin % 4)) / 4)]
+      : [pin, grid.inputPins(tile)];
+    for (const [x, y, heading] of this.channelAt(tile, pinSide(grid, tile, pin))) {
       for (let step = 0; step < reach; step++) {
         const lane = Math.floor(((step * neighbours + rank) * lanes) / (reach * neighbours)) + x + 2 * y + heading;
-        connect(this.nodes.firstInputPin[tile] + pin, this.leaving[this.laneZero(x, y, heading) + (lane % lanes)]);
+        const wire = this.leaving[this.laneZero(x, y, heading) + (lane % lanes)];
+        for (let member = 0; member < bundle; member++) connect(this.nodes.firstInputPin[tile] + pin, wire + member);
       }
     }
   }
 
   /** A one-way wire can be driven only where it starts. The tiles on the two sides of a channel begin half apart. */
-  private connectOutputPin(tile: number, pin: number, connect: Connect): void {
-    const { grid } = this;
-    const [rank] = this.rankOnSide(tile, pin, grid.slots(tile));
-    const facesBack = [WEST, SOUTH].includes(pinSide(grid, tile, pin));
-    for (const [x, y, heading] of this.channelBeside(tile, pin)) {
-      const wires = this.starting(x, y, heading);
+  private connectOutputPins(tile: number, firstPin: number, connect: Connect): void {
+    const { grid, bundle } = this;
+    const side = pinSide(grid, tile, firstPin, OUTPUT_PIN);
+    const rank = grid.kindOf(tile) === 'logic' ? (firstPin / bundle) >> 2 : firstPin / bundle;
+    for (const [x, y, heading] of this.channelAt(tile, side)) {
+      const wires = this.starting(x, y, heading, 0);
       const reach = Math.min(this.reach(grid.architecture.routing.outputFlexibility), wires.length);
-      const start = rank * reach + (facesBack ? wires.length >> 1 : 0);
+      const start = rank * reach + (side === WEST || side === SOUTH ? wires.length >> 1 : 0);
       for (let step = 0; step < reach; step++) {
-        connect(wires[(start + step) % wires.length], this.nodes.firstOutputPin[tile] + pin);
+        // A tile's last bundle may be short of pins. The wires that are left over repeat the last one.
+        for (let member = 0; member < bundle; member++) {
+          const pin = Math.min(firstPin + member, grid.slots(tile) - 1);
+          connect(wires[(start + step) % wires.length] + member, this.nodes.firstOutputPin[tile] + pin);
+        }
       }
     }
   }
 
   /** How many wires of each heading a pin reaches. */
   private reach(flexibility: number): number {
-    return Math.max(1, Math.round(flexibility * this.lanes));
+    return Math.max(1, Math.round(flexibility * this.tracks.lanes.length * this.bundle));
   }
 
-  /** Which of the pins on its side a pin is, and how many are there. */
-  private rankOnSide(tile: number, pin: number, pins: number): [number, number] {
-    return this.grid.kindOf(tile) === 'logic' ? [pin >> 2, Math.ceil((pins - (pin % 4)) / 4)] : [pin, pins];
-  }
-
-  /** The two ways along the channel at a pin, each as the switch block that it leaves and its heading. */
-  private channelBeside(tile: number, pin: number): [number, number, number][] {
-    const side = pinSide(this.grid, tile, pin);
+  /** The two ways along the channel on one side of a tile, each as the switch block that it leaves and its heading. */
+  private channelAt(tile: number, side: number): [number, number, number][] {
     const x = this.grid.x(tile) - (side === WEST ? 1 : 0);
     const y = this.grid.y(tile) - (side === SOUTH ? 1 : 0);
     const forward = side === NORTH || side === SOUTH ? EAST : NORTH;
@@ -217,30 +239,29 @@ class GraphBuilder {
     ];
   }
 
-  private starting(x: number, y: number, heading: number): number[] {
-    if (!this.hasBlock(x + STEP_X[heading], y + STEP_Y[heading])) return [];
-    return this.wiresWhere(x, y, heading, (lane) => this.breaks(x, y, heading, lane));
+  private starting(x: number, y: number, heading: number, level: number): number[] {
+    return this.wiresWhere(x, y, heading, level, (lane) => this.tracks.breaks(x, y, heading, lane));
   }
 
-  private wiresWhere(x: number, y: number, heading: number, wanted: (lane: number) => boolean): number[] {
+  private wiresWhere(
+    x: number,
+    y: number,
+    heading: number,
+    level: number,
+    wanted: (lane: number) => boolean,
+  ): number[] {
+    const { tracks } = this;
     const wires: number[] = [];
     const laneZero = this.laneZero(x, y, heading);
-    for (let lane = 0; lane < this.lanes; lane++) if (wanted(lane)) wires.push(this.leaving[laneZero + lane]);
+    for (let lane = 0; lane < tracks.lanes.length; lane++) {
+      if (tracks.lanes[lane].level === level && wanted(lane) && tracks.runs(x, y, heading, lane))
+        wires.push(this.leaving[laneZero + lane]);
+    }
     return wires;
   }
 
-  /** Whether one wire of a lane ends at a switch block, and the next begins. */
-  private breaks(x: number, y: number, heading: number, lane: number): boolean {
-    const along = heading <= WEST ? x : y;
-    return along === 0 || along === this.grid.size || (x + y + lane) % this.grid.architecture.routing.wireLength === 0;
-  }
-
-  private hasBlock(x: number, y: number): boolean {
-    return x >= 0 && y >= 0 && x <= this.grid.size && y <= this.grid.size;
-  }
-
   private laneZero(x: number, y: number, heading: number): number {
-    return ((y * (this.grid.size + 1) + x) * 4 + heading) * this.lanes;
+    return ((y * (this.grid.size + 1) + x) * 4 + heading) * this.tracks.lanes.length;
   }
 }
 

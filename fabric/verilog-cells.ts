@@ -43,20 +43,20 @@ function outputStage(width: number): string {
 export function elementModule(name: string, risePs: readonly number[], fallPs: readonly number[]): string {
   const delays = (table: readonly number[]): string =>
     table.map((ps, pin) => (pin < table.length - 1 ? `pin == ${pin} ? ${ps} : ` : ps)).join('');
-  return `// Smith's element. Bit {D, C, B, A} of TABLE sets it. Pins that change together are taken from A to D.
+  return `// An element. Bit {E, D, C, B, A} of SETS or CLEARS does so. Pins that change together are taken from A on.
 module ${name} #(
-  parameter [15:0] TABLE = 0,
+  parameter [31:0] SETS = 0, CLEARS = 1,
   parameter [0:0] INV = 0, RESETS = 0, RV = 0, START = 0,
-  parameter [3:0] START_PINS = 0
-) (output reg [0:0] z = START ^ INV, input a, b, c, d, rst);
+  parameter [4:0] START_PINS = 0
+) (output reg [0:0] z = START ^ INV, input a, b, c, d, e, rst);
   reg state = START, held = 1, was_held;
-  reg [3:0] seen = START_PINS, pins;
+  reg [4:0] seen = START_PINS, pins;
   integer next;
 ${outputStage(1)}
 
-  // Pin 4 is reset.
+  // Pin 5 is reset.
   task evaluate(input integer pin);
-    if ((held && RESETS ? RV : TABLE[seen] || (state && seen != 0)) != state) begin
+    if ((held && RESETS ? RV : SETS[seen] || (state && !CLEARS[seen])) != state) begin
       state = !state;
       toggle(0, $time + (state ? (${delays(risePs)}) : (${delays(fallPs)})));
     end
@@ -65,14 +65,14 @@ ${outputStage(1)}
   always begin
     #0 was_held = held;
     held = rst !== 1'b0;
-    if (held != was_held) evaluate(4);
-    pins = {d === 1'b1, c === 1'b1, b === 1'b1, a === 1'b1};
-    for (next = 0; next < 4; next = next + 1)
+    if (held != was_held) evaluate(5);
+    pins = {e === 1'b1, d === 1'b1, c === 1'b1, b === 1'b1, a === 1'b1};
+    for (next = 0; next < 5; next = next + 1)
       if (seen[next] != pins[next]) begin
         seen[next] = pins[next];
         evaluate(next);
       end
-    @(a or b or c or d or rst);
+    @(a or b or c or d or e or rst);
   end
 endmodule
 `;

@@ -1,6 +1,6 @@
 /** Writes a configured device as one self-contained Verilog file. */
 import type { Configuration } from './configuration.js';
-import { PIN_NAMES, PINS } from './element.js';
+import { HYSTERESIS, PIN_NAMES, PINS } from './element.js';
 import { firstCoin } from './emulator/arbiter.js';
 import { extractCircuit, type RoutedCircuit } from './extract.js';
 import { isPad, netName, type PadPort, RESET_BIT, TIED_LOW } from './network.js';
@@ -69,7 +69,7 @@ class VerilogWriter {
   }
 
   private instantiate(block: number): string[] {
-    const { kind, inputs, table, inverted, resetState, rival } = this.circuit.blocks[block];
+    const { kind, inputs, table, clears = HYSTERESIS, inverted, resetState, rival } = this.circuit.blocks[block];
     const { states, pins } = this.start;
     if (kind === 'inputPad') return [];
     const lines = inputs.flatMap((driver, pin) => (driver === TIED_LOW ? [] : this.branch(block, pin)));
@@ -77,7 +77,11 @@ class VerilogWriter {
     if (kind === 'outputPad') return [...lines, `  assign ${this.net(block)} = ${this.pin(block, 0)};`];
     if (kind === 'element') {
       const flags = [Number(inverted), Number(resetState !== undefined), resetState ?? 0, states[block]];
-      const parameters = [`16'h${table.toString(16)}`, ...flags, pins[block]].join(', ');
+      const parameters = [
+        ...[table, clears].map((mask) => `32'h${(mask >>> 0).toString(16)}`),
+        ...flags,
+        pins[block],
+      ].join(', ');
       const wires = [this.net(block), ...[...PIN_NAMES].map((_, pin) => this.pin(block, pin)), `${this.prefix}reset`];
       return [...lines, `  ${this.cell('element')} #(${parameters}) ${instance} (${wires.join(', ')});`];
     }
@@ -99,7 +103,9 @@ class VerilogWriter {
   }
 
   private pin(block: number, pin: number): string {
-    return this.circuit.blocks[block].inputs[pin] === TIED_LOW ? "1'b0" : `${this.net(block)}_${PIN_NAMES[pin]}`;
+    return (this.circuit.blocks[block].inputs[pin] ?? TIED_LOW) === TIED_LOW
+      ? "1'b0"
+      : `${this.net(block)}_${PIN_NAMES[pin]}`;
   }
 
   /** Named after the design, so that two exported devices can share a simulation. */

@@ -3,7 +3,7 @@
  * as fast as the same loops on typed arrays. The build compiles each to a `*.wasm.ts` beside it.
  */
 
-type Numbers = Int32Array | Float32Array | Float64Array | Uint16Array | Uint8Array;
+type Numbers = Int32Array | Uint32Array | Float32Array | Float64Array | Uint16Array | Uint8Array;
 
 /** Node has WebAssembly, but its types come only with those of the DOM. */
 interface WebAssemblyApi {

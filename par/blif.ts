@@ -1,13 +1,14 @@
 import { tableSets } from '../fabric/element.js';
 import { type Block, type Network, netName, TIED_LOW } from '../fabric/network.js';
 import type { Netlist } from '../netlist/netlist.js';
-import { map } from './map/map.js';
+import { type MapOptions, map } from './map/map.js';
+import { unwired } from './wiring.js';
 
 /**
  * Writes a mapped design as BLIF, with one look-up table for each element, so that VPR can place and route it. A table
  * holds the element's set function. BLIF cannot say hysteresis or reset, so the file is not for simulation.
  */
-export function exportBlif(netlist: Netlist, options: { readonly embed?: boolean } = {}): string {
+export function exportBlif(netlist: Netlist, options: MapOptions = {}): string {
   return blifOf(map(netlist, options));
 }
 
@@ -25,7 +26,7 @@ export function blifOf(network: Network): string {
     [...blocks.keys()].filter((block) => blocks[block].kind === wanted);
   const outputs = padsOf('outputPad').flatMap((pad) => names[blocks[pad].inputs[0]] ?? []);
   const tables = blocks.flatMap((block, index) =>
-    block.kind === 'element' || block.kind === 'mutex' ? tableOf(block, names, index) : [],
+    block.kind === 'element' || block.kind === 'mutex' ? tableOf(unwired(block, index), names, index) : [],
   );
   const inputs = padsOf('inputPad').map((pad) => names[pad]);
   return [

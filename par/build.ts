@@ -1,18 +1,20 @@
-import { type Architecture, architectureSchema, MAX_CHANNEL_WIDTH, smith } from '../fabric/architecture.js';
+import { type Architecture, architectureSchema, MAX_CHANNEL_WIDTH, smith, widthStep } from '../fabric/architecture.js';
 import type { Configuration } from '../fabric/configuration.js';
-import { deviceTransistors, logicTransistors } from '../fabric/cost.js';
+import { type DeviceTransistors, deviceTransistors, logicTransistors } from '../fabric/cost.js';
 import type { Grid } from '../fabric/grid.js';
 import { isPad, type Network } from '../fabric/network.js';
-import { InputError, type Notice } from '../netlist/errors.js';
+import { DesignError, InputError, type Notice } from '../netlist/errors.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { checkBuild } from './check/check.js';
 import { configure } from './configure.js';
 import type { Constraints } from './constraints.js';
+import { feedbackMargin } from './feedback.js';
 import { type Mapping, map } from './map/map.js';
 import type { Positions } from './place/bounds.js';
-import { type Placement, place } from './place/place.js';
+import { type Placement, type PlaceOptions, place } from './place/place.js';
 import { route } from './route/route.js';
 import type { Routing } from './route/router.js';
+import { movedConnections, type Wiring, wirePlaced } from './wiring.js';
 
 export type Stage = 'map' | 'pack' | 'place' | 'route';
 
@@ -48,7 +50,10 @@ export interface BuildReport extends MapReport {
   readonly channelWidth: number;
   /** Tiles spanned by the wires in use. */
   readonly wirelength: number;
-  readonly transistors: { readonly logic: number; readonly device: number };
+  readonly transistors: MapReport['transistors'] & DeviceTransistors;
+  readonly bitstreamBits: number;
+  /** Where elements hold through feedback: the least time that it has in hand. */
+  readonly feedbackMarginPs?: number;
   readonly seconds: Readonly<Record<Stage, number>>;
 }
 
@@ -81,7 +86,7 @@ export function buildStages(
   onProgress?.('map', '');
   const mapping = map(netlist, options);
   clock.enter('place');
-  const { placement, timing } = place(mapping, {
+  const { placement: unwired, timing, wiring } = placeAndWire(mapping, {
     architecture,
     objective,
     seed,
@@ -92,6 +97,7 @@ export function buildStages(
       watcher.onPositions?.(mapping, grid, positions);
     },
   });
+  const placement = { ...unwired, network: wiring.network };
   clock.enter('route');
   const routing = route(placement, {
     channelWidth,
@@ -105,13 +111,31 @@ export function buildStages(
       watcher.onRouting?.(placement, pass);
     },
   });
-  const configuration = configure(placement, routing, timing?.weights);
+  const configuration = configure(placement, routing, wiring.fits);
+  const feedback = feedbackMargin(placement.network, routing.delaysPs(), architecture);
   const report = {
     ...layoutReport(mapReport(netlist, mapping, architecture), placement, routing),
+    ...(feedback && { feedbackMarginPs: feedback.marginPs }),
     seconds: clock.stop(),
   };
-  checkBuild({ mapping, placement, configuration, wirelength: report.wirelength, constraints });
-  return { configuration, report, notices: mapping.notices, mapping, placement, routing };
+  checkBuild({ mapping, rebuilt: unwired.network, placement, configuration, wirelength: report.wirelength, constraints });
+  const notices = [...mapping.notices, ...(feedback ? [feedback.notice] : [])];
+  return { configuration, report, notices, mapping, placement, routing };
+}
+
+/** Places again with fewer signals to a cluster, for as long as a sparse crossbar cannot serve them all. */
+function placeAndWire(mapping: Mapping, options: PlaceOptions): ReturnType<typeof place> & { wiring: Wiring } {
+  const { inputs, crossbar } = options.architecture.cluster;
+  const least = mapping.blocks.reduce((most, block) => Math.max(most, block.inputs.length), 2);
+  for (let wanted = inputs + 1 - 1 / crossbar; ; wanted = Math.floor(0.85 * wanted)) {
+    const { placement, timing } = place(mapping, { ...options, usableInputs: Math.max(least, wanted) });
+    const wiring = wirePlaced(placement, timing?.weights);
+    if (wiring) {
+      timing?.movePins(movedConnections(wiring));
+      return { placement, timing, wiring };
+    }
+    if (wanted <= least) throw new DesignError('the design does not fit: the crossbar is too sparse. Raise "cluster.crossbar"');
+  }
 }
 
 export function mapReport(netlist: Netlist, mapping: Mapping, architecture: Architecture): MapReport {
@@ -136,8 +160,11 @@ function layoutReport(
     clusters: new Set(tiles.filter((_, block) => !isPad(network.blocks[block]))).size,
     deviceSize: device.size,
     channelWidth: device.channelWidth,
-    wirelength: users.reduce((sum, count, node) => sum + count * device.graph.length[node], 0),
-    transistors: { ...transistors, device: deviceTransistors(device) },
+    wirelength:
+      users.reduce((sum, count, node) => sum + count * device.graph.length[node], 0) *
+      device.architecture.routing.bundle,
+    transistors: { ...transistors, ...deviceTransistors(device) },
+    bitstreamBits: device.bitCount,
   };
 }
 
@@ -151,9 +178,11 @@ function checkOptions(
   if (issue) throw new InputError(`"${issue.path.join('.')}" of the architecture is wrong: ${issue.message}`);
   if (objective !== 'cycle' && objective !== 'wire') throw new InputError('the objective must be "cycle" or "wire"');
   if (!Number.isSafeInteger(seed)) throw new InputError('the seed must be a whole number');
-  if (width === undefined || width === 'min' || (width >= 2 && width <= MAX_CHANNEL_WIDTH && width % 2 === 0)) return;
+  const step = widthStep(architecture);
+  if (width === undefined || width === 'min' || (width >= 2 && width <= MAX_CHANNEL_WIDTH && width % step === 0))
+    return;
   throw new InputError(
-    `the channel width must be even, as tracks run one way, and from 2 to ${MAX_CHANNEL_WIDTH}; or "min"`,
+    `the channel width must be ${step === 2 ? 'even, as tracks run one way' : `a multiple of ${step}, as tracks run one way in bundles`}, and from ${step} to ${MAX_CHANNEL_WIDTH}; or "min"`,
   );
 }
 

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { MAX_DEVICE_SIZE } from '../fabric/device.js';
+import { PINS } from '../fabric/element.js';
 import type { Grid } from '../fabric/grid.js';
 import { isPad, type Network, netName } from '../fabric/network.js';
 import { InputError, type SourceLocation } from '../netlist/errors.js';
@@ -7,6 +8,7 @@ import { type FieldPath, readJson, validate } from '../netlist/json.js';
 import type { SourceFile } from '../netlist/source.js';
 import { type CompletionTree, findCompletionTrees, isWhole, joining } from './cycle/completion.js';
 import type { Bounds, Confinement } from './place/bounds.js';
+import { unwired } from './wiring.js';
 
 const VERSION = 1;
 
@@ -33,7 +35,7 @@ const schema = z.strictObject({
     .optional(),
   /** The inputs of completion gates, by the nets that they drive, where a build has grouped them anew. */
   joins: z
-    .array(z.strictObject({ net: name, inputs: z.array(name).min(2).max(4).readonly() }))
+    .array(z.strictObject({ net: name, inputs: z.array(name).min(2).max(PINS).readonly() }))
     .readonly()
     .optional(),
 });
@@ -93,11 +95,12 @@ export function applyJoins(network: Network, constraints?: Constraints): Network
 
 /** The joins that keep as they are the completion trees that have a gate among `held`. */
 export function joinsOf(network: Network, held: ReadonlySet<number>): NonNullable<Constraints['joins']> {
-  const trees = findCompletionTrees(network).filter(({ gates }) => gates.some((gate) => held.has(gate)));
+  const blocks = network.blocks.map(unwired);
+  const trees = findCompletionTrees({ ...network, blocks }).filter(({ gates }) => gates.some((gate) => held.has(gate)));
   return trees.flatMap(({ gates }) =>
     gates.map((gate) => ({
       net: netName(network, gate),
-      inputs: network.blocks[gate].inputs.map((input) => netName(network, input)),
+      inputs: blocks[gate].inputs.map((input) => netName(network, input)),
     })),
   );
 }

@@ -6,6 +6,7 @@ import { extractCircuit } from '../fabric/extract.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { type BuildOptions, type MapReport, mapReport } from './build.js';
 import { map } from './map/map.js';
+import { wireUnplaced } from './wiring.js';
 
 /** Emulates a programmed device, from its configuration alone. A fault of the design is in the result, not thrown. */
 export function run(configuration: Configuration, options?: RunOptions): RunResult {
@@ -25,7 +26,7 @@ export function runUnplaced(
   const startedAt = performance.now();
   const mapping = map(netlist, options);
   const mapSeconds = (performance.now() - startedAt) / 1000;
-  const result = runCircuit(timeNetwork(mapping, architecture), options);
+  const result = runCircuit(timeNetwork(wireUnplaced(mapping, architecture), architecture), options);
   const report = {
     ...mapReport(netlist, mapping, architecture),
     ...result.report,

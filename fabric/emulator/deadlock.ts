@@ -1,5 +1,5 @@
 /** Explains why a device at rest does not go on. */
-import { nextState, PINS, tableSets } from '../element.js';
+import { countPins, mayDiffer, nextState, PINS } from '../element.js';
 import { fanoutOf, listAt, netName, TIED_LOW } from '../network.js';
 import type { Environment } from './environment.js';
 import type { Stage } from './surroundings.js';
@@ -84,15 +84,18 @@ export class Standstill {
 
   /** Each smallest set of pins whose change would change a block. */
   private waysToChange(block: number): number[] {
-    const { table, inverted, inputs } = this.stage.circuit.blocks[block];
+    const program = this.stage.circuit.blocks[block];
     const pins = this.stage.kernel.pins(block);
-    if (this.stage.kernel.outputs[block] !== Number(inverted)) return [pins];
-    const tied = [0, 1, 2, 3].reduce((mask, pin) => mask | (Number((inputs[pin] ?? TIED_LOW) === TIED_LOW) << pin), 0);
-    const ways = Array.from({ length: 1 << PINS }, (_, more) => more).filter(
-      (more) => (more & (pins | tied)) === 0 && tableSets(table, pins | more),
+    const state = this.stage.kernel.outputs[block] ^ Number(program.inverted);
+    const free = program.inputs.reduce(
+      (mask, driver, pin) => (driver === TIED_LOW || driver === block ? mask : mask | (1 << pin)),
+      0,
     );
-    const fewest = Math.min(...ways.map(countBits));
-    return ways.filter((way) => countBits(way) === fewest);
+    const ways = Array.from({ length: 1 << PINS }, (_, changed) => changed).filter(
+      (changed) => (changed & ~free) === 0 && nextState(program, state, pins ^ changed) !== state,
+    );
+    const fewest = Math.min(...ways.map(countPins));
+    return ways.filter((way) => countPins(way) === fewest);
   }
 
   /** Of several rails only one is meant to fire: the one that is nearest to it, and that no input could move. */
@@ -102,7 +105,7 @@ export class Standstill {
       if (kind === 'outputPad' && inputs[0] >= 0) return distance(inputs[0]);
       const missing = this.waysToChange(candidate).at(0);
       const started = this.stage.kernel.pins(candidate) === 0 ? 0 : 0.5;
-      return 10 * this.mightChange[candidate] + (missing === undefined ? PINS + 1 : countBits(missing)) - started;
+      return 10 * this.mightChange[candidate] + (missing === undefined ? PINS + 1 : countPins(missing)) - started;
     };
     return blocks.toSorted((a, b) => distance(a) - distance(b))[0];
   }
@@ -127,8 +130,7 @@ export class Standstill {
         const reader = Math.floor(connection / PINS);
         unknownPins[reader] |= 1 << (connection % PINS);
         const state = kernel.outputs[reader] ^ Number(circuit.blocks[reader].inverted);
-        const pins = state ? kernel.pins(reader) & ~unknownPins[reader] : kernel.pins(reader) | unknownPins[reader];
-        if (nextState(circuit.blocks[reader], state, pins) !== state) mark(reader);
+        if (mayDiffer(circuit.blocks[reader], state, kernel.pins(reader), unknownPins[reader])) mark(reader);
       }
     }
   }
@@ -145,8 +147,4 @@ export class Standstill {
     }
     return answers;
   }
-}
-
-function countBits(mask: number): number {
-  return (mask & 1) + ((mask >> 1) & 1) + ((mask >> 2) & 1) + (mask >> 3);
 }

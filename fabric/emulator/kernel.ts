@@ -1,10 +1,10 @@
 /**
  * Runs a circuit's transitions. An element's state changes the moment a pin makes it, and its output follows after
  * that pin's delay unless the state changes back first. Every change of an output reaches each pin after that
- * branch's own delay. Pins that change in the same picosecond are taken in the order A, B, C, D.
+ * branch's own delay. Pins that change in the same picosecond are taken in the order of their letters.
  */
 import { type Circuit, gateDelayIndex, RESET_PIN } from '../circuit.js';
-import { nextState, PINS } from '../element.js';
+import { HYSTERESIS, nextState, PINS } from '../element.js';
 import { fanoutOf, type Lists } from '../network.js';
 import { type ResetState, settleInReset } from '../reset.js';
 import { WasmInstance } from '../wasm.js';
@@ -12,6 +12,7 @@ import { Arbiter, type Scheduler } from './arbiter.js';
 import loopModule from './loop.wasm.js';
 
 const MAX_WINDOW_PS = 64;
+const EVENT_ORDERS = 256;
 /** Marks output pads and mutexes, which the loop hands back. */
 const EDGE = 2;
 
@@ -28,7 +29,7 @@ export interface Observer {
 
 /** What `loop.as.ts` exports. */
 interface Loop {
-  start(wheelAddress: number, slots: number, windowBits: number): void;
+  start(wheelAddress: number, slots: number, windowBits: number, pinBits: number): void;
   run(limitPs: number): void;
   halt(): void;
   listen(wanted: boolean): void;
@@ -42,8 +43,11 @@ interface Loop {
 }
 
 interface LoopArrays {
-  /** Two for each block: its pins with its state above them, and a mask with a 1 for each such word that changes state. */
-  readonly words: Int32Array;
+  /** By block: its pins, with its state above them. */
+  readonly words: Uint8Array;
+  /** Two for each block: the pins that set it, then those that clear it. So bit `word` says if its state changes. */
+  readonly flipMasks: Int32Array;
+  readonly changeCounts: Uint32Array;
   readonly firstBranch: Int32Array;
   /** Two for each branch: the block that it reaches, shifted by 8, with the pin; and its delay. */
   readonly branches: Int32Array;
@@ -76,7 +80,10 @@ export class Kernel implements Scheduler {
     const branchesPs = fanout.items.map((connection) => circuit.wirePs[connection]);
     const longestGatePs = circuit.gatePs.reduce((most, ps) => Math.max(most, ps), 1);
     const longestPs = branchesPs.reduce((most, ps) => Math.max(most, ps), longestGatePs);
-    const windowBits = 31 - Math.clz32(branchesPs.reduce((least, ps) => Math.min(least, ps + 1), MAX_WINDOW_PS));
+    // A fifth pin takes one of the eight bits by which events are ordered.
+    const pinBits = circuit.blocks.some(({ inputs }) => inputs.length > 4) ? 3 : 2;
+    const windowBits =
+      31 - Math.clz32(branchesPs.reduce((least, ps) => Math.min(least, ps + 1), EVENT_ORDERS >> pinBits));
     const slots = 2 ** (32 - Math.clz32((longestPs >> windowBits) + 2));
     this.windowPs = 1 << windowBits;
     this.horizonPs = (slots - 1) << windowBits;
@@ -87,7 +94,7 @@ export class Kernel implements Scheduler {
       onHazard: (block, timePs) => observer.onHazard(block, timePs),
       onChange: (block, timePs, value, pin) => this.onTransition?.(block, timePs, value, pin),
     });
-    this.loop.call.start(this.loop.endOfArrays, slots, windowBits);
+    this.loop.call.start(this.loop.endOfArrays, slots, windowBits, pinBits);
     circuit.blocks.forEach(({ kind }, block) => {
       if (kind === 'mutex') this.addToArbiter(block, start, seed);
       if (kind === 'element') this.releaseReset(block, start);
@@ -114,6 +121,11 @@ export class Kernel implements Scheduler {
     return this.loop.arrays.dueAtPs;
   }
 
+  /** The energy of all changes so far. */
+  get energyFj(): number {
+    return this.loop.arrays.changeCounts.reduce((sum, count, block) => sum + count * this.circuit.energiesFj[block], 0);
+  }
+
   /** Whether nothing is left to happen. */
   get atRest(): boolean {
     return this.loop.call.pendingEvents() === 0 && this.distant.length === 0;
@@ -130,7 +142,7 @@ export class Kernel implements Scheduler {
 
   /** The mask of a block's pins that are 1. */
   pins(block: number): number {
-    return this.loop.arrays.words[2 * block] & ((1 << PINS) - 1);
+    return this.loop.arrays.words[block] & ((1 << PINS) - 1);
   }
 
   /** Turns the clock back to the last event of a kernel at rest, so that what follows can be timed from it. */
@@ -205,7 +217,7 @@ export class Kernel implements Scheduler {
   private releaseReset(block: number, { states, pins }: ResetState): void {
     const state = nextState(this.circuit.blocks[block], states[block], pins[block]);
     if (state === states[block]) return;
-    this.loop.arrays.words[2 * block] ^= 1 << PINS;
+    this.loop.arrays.words[block] ^= 1 << PINS;
     this.loop.arrays.states[block] = state;
     this.drive(block, this.circuit.gatePs[gateDelayIndex(block, state, RESET_PIN)]);
   }
@@ -219,12 +231,14 @@ export class Kernel implements Scheduler {
 }
 
 function loopArrays({ blocks, wirePs, gatePs }: Circuit, fanout: Lists, start: ResetState, slots: number): LoopArrays {
-  const words = new Int32Array(2 * blocks.length);
-  blocks.forEach(({ kind, table }, block) => {
+  const words = new Uint8Array(blocks.length);
+  const flipMasks = new Int32Array(2 * blocks.length);
+  blocks.forEach(({ kind, table, clears = HYSTERESIS }, block) => {
     // To the loop a mutex half only follows its request. Its arbiter decides what comes of that.
     const state = kind === 'mutex' ? start.pins[block] : start.states[block];
-    words[2 * block] = start.pins[block] | (state << PINS);
-    words[2 * block + 1] = table | (1 << (1 << PINS));
+    words[block] = start.pins[block] | (state << PINS);
+    flipMasks[2 * block] = table;
+    flipMasks[2 * block + 1] = clears;
   });
   const branches = new Int32Array(2 * fanout.items.length);
   fanout.items.forEach((connection, branch) => {
@@ -235,6 +249,8 @@ function loopArrays({ blocks, wirePs, gatePs }: Circuit, fanout: Lists, start: R
   const changesPerWindow = Math.ceil(MAX_WINDOW_PS / quickestPs);
   return {
     words,
+    flipMasks,
+    changeCounts: new Uint32Array(blocks.length),
     firstBranch: fanout.first,
     branches,
     gatePs,
@@ -243,6 +259,6 @@ function loopArrays({ blocks, wirePs, gatePs }: Circuit, fanout: Lists, start: R
     dueAtPs: new Float64Array(blocks.length),
     counts: new Int32Array(2 * slots + 1),
     outbox: new Int32Array(branches.length * changesPerWindow + 8),
-    histogram: new Int32Array(PINS * MAX_WINDOW_PS),
+    histogram: new Int32Array(EVENT_ORDERS),
   };
 }

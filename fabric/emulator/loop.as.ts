@@ -7,18 +7,19 @@
 
 import { onChange, onEdge, onHazard } from './host.as';
 
-/** An event is `block << 8 | picoseconds into its window << 2 | pin`, so that its low byte orders it. */
+/** An event is `block << 8 | picoseconds into its window << pinBits | pin`, so that its low byte orders it. */
 const BLOCK_SHIFT = 8;
 const ORDER_MASK = 0xff;
-const OFFSET_MASK = 0x3f;
-const STATE_SHIFT = 4;
-const DELAYS_PER_STATE = 5;
+const STATE_SHIFT = 5;
+const DELAYS_PER_STATE = 6;
 /** In place of a state: a block that the host looks after. */
 const EDGE = 2;
 const INSERTION_SORT_LIMIT = 16;
 
 const UNSET = changetype<StaticArray<i32>>(0);
-export let words = UNSET;
+export let words = changetype<StaticArray<u8>>(0);
+export let flipMasks = changetype<StaticArray<u64>>(0);
+export let changeCounts = changetype<StaticArray<u32>>(0);
 export let firstBranch = UNSET;
 export let branches = UNSET;
 export let outbox = UNSET;
@@ -35,6 +36,7 @@ let wheel = UNSET;
 let capacity = 0;
 let slotMask = 0;
 let windowBits = 0;
+let pinBits = 0;
 let slot = 0;
 let eventCount = 0;
 let nowPs: f64 = 0;
@@ -43,7 +45,8 @@ let transitionCount: f64 = 0;
 let isHalted = false;
 let isListening = false;
 
-export function start(address: usize, slots: i32, bits: i32): void {
+export function start(address: usize, slots: i32, bits: i32, bitsForPin: i32): void {
+  pinBits = bitsForPin;
   wheel = changetype<StaticArray<i32>>(address);
   slotMask = slots - 1;
   windowBits = bits;
@@ -99,10 +102,10 @@ export function schedule(block: i32, aheadPs: i32, pin: i32): void {
 
 export function withdraw(block: i32): void {
   const filedAt = i32(dueAtPs[block] - nowPs) - 1;
-  const wanted = (block << (BLOCK_SHIFT - 2)) | (filedAt & ((1 << windowBits) - 1));
+  const wanted = (block << (BLOCK_SHIFT - pinBits)) | (filedAt & ((1 << windowBits) - 1));
   const first = changeSlot(filedAt) * capacity;
   let at = first;
-  while (wheel[at] >> 2 !== wanted) at++;
+  while (wheel[at] >> pinBits !== wanted) at++;
   wheel[at] = wheel[first + --counts[changeSlot(filedAt)]];
   dueAtPs[block] = 0;
   eventCount--;
@@ -117,13 +120,15 @@ function applyArrivals(count: i32): i32 {
   eventCount -= count;
   const list = eventsIn(sortingSlot());
   const blockWords = words;
-  lastEventPs = nowPs + f64((list[count - 1] >> 2) & OFFSET_MASK);
+  const masks = flipMasks;
+  const pinMask = pinOf(ORDER_MASK);
+  lastEventPs = nowPs + f64(offsetOf(list[count - 1]));
   for (let index = 0; index < count; index++) {
     const event = list[index];
-    const at = (event >> BLOCK_SHIFT) << 1;
-    const word = blockWords[at] ^ (1 << (event & 3));
-    const flip = (blockWords[at + 1] >> word) & 1;
-    blockWords[at] = word ^ (flip << STATE_SHIFT);
+    const block = event >> BLOCK_SHIFT;
+    const word = i32(blockWords[block]) ^ (1 << (event & pinMask));
+    const flip = i32(masks[block] >> word) & 1;
+    blockWords[block] = u8(word ^ (flip << STATE_SHIFT));
     events[index] = flip;
   }
   let flips = 0;
@@ -145,12 +150,12 @@ function insertionSort(events: StaticArray<i32>, count: i32): void {
   }
 }
 
-/** The histogram has a lane for each pin, so that one vector holds a picosecond's counts and sums them at once. */
+/** The histogram is summed four counts at a time. */
 function countingSort(events: StaticArray<i32>, count: i32): void {
   const places = histogram;
   const list = eventsIn(sortingSlot());
   const first = changetype<usize>(places);
-  const end = first + (16 << windowBits);
+  const end = first + (4 << (windowBits + pinBits));
   const zero = i32x4.splat(0);
   for (let at = first; at < end; at += 16) v128.store(at, zero);
   for (let index = 0; index < count; index++) places[events[index] & ORDER_MASK]++;
@@ -175,7 +180,7 @@ function react(count: i32): void {
   for (let index = reactPlainly(0, count); index < count; index = reactPlainly(index + 1, count)) {
     const event = eventsIn(sortingSlot())[index];
     const block = event >> BLOCK_SHIFT;
-    const offset = (event >> 2) & OFFSET_MASK;
+    const offset = offsetOf(event);
     const timePs = nowPs + f64(offset);
     if (states[block] === EDGE) {
       onEdge(block, timePs);
@@ -187,9 +192,9 @@ function react(count: i32): void {
       onHazard(block, timePs);
       continue;
     }
-    const aheadPs = offset + gatePs[(2 * block + states[block]) * DELAYS_PER_STATE + (event & 3)];
+    const aheadPs = offset + gatePs[(2 * block + states[block]) * DELAYS_PER_STATE + pinOf(event)];
     dueAtPs[block] = nowPs + f64(aheadPs);
-    schedule(block, aheadPs, event & 3);
+    schedule(block, aheadPs, pinOf(event));
   }
 }
 
@@ -208,10 +213,10 @@ function reactPlainly(first: i32, count: i32): i32 {
     const block = event >> BLOCK_SHIFT;
     const state = blockStates[block] ^ 1;
     if (state > 1 || due[block] > startPs) break;
-    const aheadPs = ((event >> 2) & OFFSET_MASK) + delays[(2 * block + state) * DELAYS_PER_STATE + (event & 3)];
+    const aheadPs = offsetOf(event) + delays[(2 * block + state) * DELAYS_PER_STATE + pinOf(event)];
     blockStates[block] = state;
     due[block] = startPs + f64(aheadPs);
-    list[2 * (index - first)] = event & ~(OFFSET_MASK << 2);
+    list[2 * (index - first)] = event ^ (offsetOf(event) << pinBits);
     list[2 * (index - first) + 1] = base + aheadPs;
   }
   post(index - first, slotMask + 1);
@@ -235,16 +240,18 @@ function sendChanges(): void {
 function listBranches(changes: StaticArray<i32>, count: i32): i32 {
   const firsts = firstBranch;
   const values = outputs;
+  const tallies = changeCounts;
   const source = changetype<usize>(branches);
   const base = (slot << windowBits) + 1;
   let to = changetype<usize>(outbox);
   for (let index = 0; index < count; index++) {
     const event = changes[index];
     const block = event >> BLOCK_SHIFT;
-    const departure = i64x2.splat(i64(base + ((event >> 2) & OFFSET_MASK)) << 32);
+    const departure = i64x2.splat(i64(base + offsetOf(event)) << 32);
     const from = source + 8 * firsts[block];
     const bytes = 8 * (firsts[block + 1] - firsts[block]);
     values[block] ^= 1;
+    tallies[block]++;
     let done = 0;
     do {
       v128.store(to + done, i32x4.add(v128.load(from + done), departure));
@@ -270,13 +277,14 @@ function postUntilFull(first: i32, count: i32, firstSlot: i32): i32 {
   const room = capacity;
   const bits = windowBits;
   const mask = slotMask;
+  const shift = pinBits;
   for (let index = first; index < count; index++) {
     const arrival = list[2 * index + 1];
     const into = (arrival >> bits) & mask;
     const place = slotCounts[into];
     if (place === room) return index;
     slotCounts[into] = place + 1;
-    slots[into * room + place] = list[2 * index] | ((arrival & ((1 << bits) - 1)) << 2);
+    slots[into * room + place] = list[2 * index] | ((arrival & ((1 << bits) - 1)) << shift);
   }
   return count;
 }
@@ -284,12 +292,20 @@ function postUntilFull(first: i32, count: i32, firstSlot: i32): i32 {
 function report(own: i32): void {
   for (let index = 0; index < counts[own]; index++) {
     const event = eventsIn(own)[index];
-    onChange(event >> BLOCK_SHIFT, dueTime(event), outputs[event >> BLOCK_SHIFT] ^ 1, event & 3);
+    onChange(event >> BLOCK_SHIFT, dueTime(event), outputs[event >> BLOCK_SHIFT] ^ 1, pinOf(event));
   }
 }
 
+function offsetOf(event: i32): i32 {
+  return (event & ORDER_MASK) >> pinBits;
+}
+
+function pinOf(event: i32): i32 {
+  return event & ((1 << pinBits) - 1);
+}
+
 function dueTime(change: i32): f64 {
-  return nowPs + f64(((change >> 2) & OFFSET_MASK) + 1);
+  return nowPs + f64(offsetOf(change) + 1);
 }
 
 function changeSlot(aheadPs: i32): i32 {

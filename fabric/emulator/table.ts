@@ -25,6 +25,8 @@ export interface RunReport {
   /** From the first token in to the first token out. */
   readonly latencyPs: number | null;
   readonly transitions: number;
+  /** An estimate, from every change of an element, a wire or a multiplexer. */
+  readonly energyFjPerToken: number | null;
   readonly hazards: number;
   readonly mismatches: number;
   readonly seconds: { readonly emulate: number };
@@ -115,6 +117,8 @@ export class Table {
           ? null
           : Math.max(0, Math.max(...firstOut) - (firstIn.length > 0 ? Math.min(...firstIn) : 0)),
       transitions: this.emulation.transitions,
+      energyFjPerToken:
+        busiest.link.count === 0 ? null : Math.round(this.emulation.kernel.energyFj / busiest.link.count),
       hazards: [...this.emulation.hazards.values()].reduce((sum, { count }) => sum + count, 0),
       mismatches: this.mismatchCount,
     };

@@ -10,6 +10,8 @@ import { treeProblems } from './trees.js';
 
 export interface FinishedBuild {
   readonly mapping: Network;
+  /** As placement left it, before its pins were chosen. */
+  readonly rebuilt: Network;
   readonly placement: Placement;
   readonly configuration: Configuration;
   /** As it will be reported. */
@@ -18,9 +20,9 @@ export interface FinishedBuild {
 }
 
 /** A problem here is never the design's fault, so it is a plain `Error`. */
-export function checkBuild({ mapping, placement, configuration, wirelength, constraints }: FinishedBuild): void {
+export function checkBuild({ mapping, rebuilt, placement, configuration, wirelength, constraints }: FinishedBuild): void {
   const checks = {
-    'completion tree': treeProblems(mapping, placement.network),
+    'completion tree': treeProblems(mapping, rebuilt),
     packing: packingProblems(placement),
     placement: placementProblems(placement, constraints),
     routing: routingProblems(placement, configuration, wirelength),

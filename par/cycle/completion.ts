@@ -2,7 +2,7 @@
  * Completion trees. A tree of C-elements is one wide C-element, so its inputs may be joined in any order and to any
  * depth without changing what it acknowledges. A rebuilt tree keeps its gates, and only their inputs change.
  */
-import { PINS, tableOf } from '../../fabric/element.js';
+import { HYSTERESIS, isGate, PINS, tableOf } from '../../fabric/element.js';
 import { type Block, fanoutOf, type Network } from '../../fabric/network.js';
 import { settleInReset } from '../../fabric/reset.js';
 
@@ -40,14 +40,14 @@ export function findCompletionTrees(network: Network): CompletionTree[] {
   });
 }
 
-function isCElement({ inputs, table }: Block): boolean {
-  const used = 2 ** (2 ** inputs.length) - 1;
-  return inputs.length > 1 && (table & used) === (tableOf([2 ** inputs.length - 1]) & used);
+function isCElement(block: Block): boolean {
+  const { length } = block.inputs;
+  return length > 1 && isGate(block, length, [2 ** length - 1]);
 }
 
 /** A C-element with other inputs. */
 export function joining(gate: Block, inputs: readonly number[]): Block {
-  return { ...gate, inputs, table: tableOf([2 ** inputs.length - 1]) };
+  return { ...gate, inputs, table: tableOf([2 ** inputs.length - 1]), clears: HYSTERESIS };
 }
 
 /** Whether a tree's root still reaches each of its other gates and each of its leaves, once, and nothing else. */

@@ -40,6 +40,17 @@ export class CycleWeights {
     this.retimer.recording = record(network, this.architecture, ++this.seed);
   }
 
+  /** Follows each connection to the pin that it has been given. */
+  movePins(moved: Int32Array): void {
+    const { weights } = this;
+    const { arcs, firstCause, eventCount } = this.retimer.recording;
+    const before = weights.slice();
+    weights.fill(0);
+    for (const [connection, to] of moved.entries()) if (to >= 0) weights[to] = before[connection];
+    for (let cause = 0; cause < firstCause[eventCount]; cause++)
+      arcs[cause] = 2 * moved[arcs[cause] >> 1] + (arcs[cause] & 1);
+  }
+
   /** See `Retimer.sensitivities`. */
   update(wirePs: ArrayLike<number>, softnessPs: number): void {
     const { weights } = this;

@@ -1,4 +1,4 @@
-import { nextState, PINS } from '../../fabric/element.js';
+import { mayDiffer, PINS } from '../../fabric/element.js';
 import { fanoutOf, type Lists, listAt, type Network } from '../../fabric/network.js';
 import { type ResetState, settleInReset } from '../../fabric/reset.js';
 import type { Draft } from './draft.js';
@@ -31,10 +31,8 @@ export class DataResetGuard {
     const { blocks } = this.network;
     const { states, pins } = this.start;
     const unsure = new Uint8Array(blocks.length);
-    const mayChange = (block: number): boolean => {
-      const extreme = states[block] ? pins[block] & ~unsure[block] : pins[block] | unsure[block];
-      return blocks[block].kind !== 'element' || nextState(blocks[block], states[block], extreme) !== states[block];
-    };
+    const mayChange = (block: number): boolean =>
+      blocks[block].kind !== 'element' || mayDiffer(blocks[block], states[block], pins[block], unsure[block]);
     const changing = new Set([...blocks.keys()].filter((block) => block !== held && mayChange(block)));
     for (const block of changing) {
       for (const connection of listAt(this.fanout, block)) {

@@ -5,12 +5,11 @@
  * Any other reader of that gate must then wait for Ki too. That is safe when all that it leads to is registers under
  * the same Ki, for those would have waited for it anyway.
  */
-import { PINS, tableOf, tableSets, tableWhere } from '../../fabric/element.js';
+import { HYSTERESIS, isGate, PINS, reachable, tableSets, tableWhere } from '../../fabric/element.js';
 import type { Net } from '../../netlist/netlist.js';
 import type { Draft } from './draft.js';
+import type { Fitter } from './fit.js';
 import { readersOf } from './roles.js';
-
-const C_ELEMENT = tableOf([0b11]);
 
 /** What a net leads to, where that is not registers under one Ki. */
 const NOTHING = -1;
@@ -23,6 +22,7 @@ interface Register {
 
 export interface EmbeddingContext {
   readonly netCount: number;
+  readonly fitter: Fitter;
   readonly acks: ReadonlySet<Net>;
   /** The nets that pads read. */
   readonly observed: ReadonlySet<Net>;
@@ -31,7 +31,7 @@ export interface EmbeddingContext {
 }
 
 export function embedRegisters(drafts: readonly Draft[], context: EmbeddingContext): Draft[] {
-  const { netCount, acks, observed } = context;
+  const { netCount, fitter, acks, observed } = context;
   const readers = readersOf(drafts, netCount);
   const drivers = new Map(drafts.map((draft) => [draft.output, draft]));
   const registers = new Map(drafts.map((draft) => [draft, asRegister(draft, acks)]));
@@ -45,9 +45,11 @@ export function embedRegisters(drafts: readonly Draft[], context: EmbeddingConte
     if (registers.get(gate) || gate.inputs.length >= PINS || gate.inputs.includes(rail.output)) continue;
     if (gate.inputs.includes(register.request) || gate.inputs.includes(gate.output)) continue;
     if (readers[gate.output].length > 1 && destinations[gate.output] !== register.request) continue;
+    const element = merge(gate, rail, register.request);
+    if (!fitter.mayEmbed(gate, gate.inputs.length) || !fitter.holds(element, element.inputs.length)) continue;
     if (rail.resetState === 1 && !context.mayHoldData(gate, rail)) continue;
     renamed.set(gate.output, rail.output);
-    merged.set(rail, merge(gate, rail, register.request));
+    merged.set(rail, element);
   }
   return drafts
     .filter(({ output }) => !renamed.has(output))
@@ -55,12 +57,9 @@ export function embedRegisters(drafts: readonly Draft[], context: EmbeddingConte
     .map((draft) => ({ ...draft, inputs: draft.inputs.map((net) => renamed.get(net) ?? net) }));
 }
 
-function asRegister(
-  { kind, inputs, table, inverted, resetState }: Draft,
-  acks: ReadonlySet<Net>,
-): Register | undefined {
-  if (kind !== 'element' || inverted || inputs.length !== 2 || (table & 0b1111) !== (C_ELEMENT & 0b1111))
-    return undefined;
+function asRegister(draft: Draft, acks: ReadonlySet<Net>): Register | undefined {
+  const { inputs, inverted, resetState } = draft;
+  if (!isThreshold(draft) || inverted || inputs.length !== 2 || !isGate(draft, 2, [0b11])) return undefined;
   const [first, second] = inputs.map((net) => acks.has(net));
   // Without a reset, a C-element of two acknowledges or of two rails is only logic.
   if (resetState === undefined && first === second) return undefined;
@@ -68,9 +67,14 @@ function asRegister(
 }
 
 /** A gate that reads both data and an acknowledge is a pipeline stage of its own, which a loop may need. */
-function isPlainLogic({ kind, inverted, resetState, inputs }: Draft, acks: ReadonlySet<Net>): boolean {
+function isPlainLogic(draft: Draft, acks: ReadonlySet<Net>): boolean {
+  const { inputs } = draft;
   const isUnmixed = inputs.every((net) => acks.has(net) === acks.has(inputs[0]));
-  return kind === 'element' && !inverted && resetState === undefined && isUnmixed;
+  return isThreshold(draft) && !draft.inverted && draft.resetState === undefined && isUnmixed;
+}
+
+function isThreshold({ kind, clears = HYSTERESIS, inputs }: Draft): boolean {
+  return kind === 'element' && reachable(clears, inputs.length) === HYSTERESIS;
 }
 
 /** By net: the one Ki of all the registers that it leads to, or `NOTHING`, or `OTHER`. */
@@ -82,7 +86,7 @@ function findDestinations(
   observed: ReadonlySet<Net>,
 ): Int32Array {
   const passesOn = (draft: Draft): boolean =>
-    !registers.get(draft) && draft.kind === 'element' && !draft.inverted && draft.resetState === undefined;
+    !registers.get(draft) && isThreshold(draft) && !draft.inverted && draft.resetState === undefined;
   const destinations = new Int32Array(readers.length).fill(OTHER);
   const through = (reader: Draft, net: Net): number => {
     const register = registers.get(reader);
@@ -105,5 +109,11 @@ function findDestinations(
 function merge(gate: Draft, rail: Draft, request: Net): Draft {
   const requestPin = 1 << gate.inputs.length;
   const table = tableWhere((pins) => (pins & requestPin) !== 0 && tableSets(gate.table, pins & (requestPin - 1)));
-  return { ...rail, inputs: [...gate.inputs, request], table, origins: [...gate.origins, ...rail.origins] };
+  return {
+    ...rail,
+    inputs: [...gate.inputs, request],
+    table,
+    clears: HYSTERESIS,
+    origins: [...gate.origins, ...rail.origins],
+  };
 }

@@ -1,3 +1,5 @@
+import { type Architecture, smith } from '../../fabric/architecture.js';
+import { ElementType } from '../../fabric/element-type.js';
 import {
   type Block,
   FOLLOW_A,
@@ -13,8 +15,10 @@ import { type Net, type Netlist, RESET, ZERO } from '../../netlist/netlist.js';
 import { fileName } from '../../netlist/source.js';
 import { splitGates } from '../split/split.js';
 import { DataResetGuard } from './data-reset.js';
-import { type Draft, draftElements } from './draft.js';
+import { decompose } from './decompose.js';
+import { type Draft, draftElements, draftWhole } from './draft.js';
 import { embedRegisters } from './embed.js';
+import { Fitter } from './fit.js';
 import { findAcknowledges, outputsOf } from './roles.js';
 
 export interface Mapping extends Network {
@@ -22,17 +26,26 @@ export interface Mapping extends Network {
   readonly notices: readonly Notice[];
 }
 
+export interface MapOptions {
+  readonly architecture?: Architecture;
+  readonly embed?: boolean;
+}
+
 /** Turns gates into elements, and the nets of channels and ports into pads. */
-export function map(source: Netlist, options: { readonly embed?: boolean } = {}): Mapping {
+export function map(source: Netlist, options: MapOptions = {}): Mapping {
   const notices: Notice[] = [];
-  const netlist = splitGates(source, (notice) => notices.push(notice));
-  const acks = acknowledgesAfterSplitting(source, netlist);
-  const drafts = draftElements(netlist);
+  const notify = (notice: Notice): void => void notices.push(notice);
+  const fitter = new Fitter(new ElementType((options.architecture ?? smith).element));
+  const split = splitGates(source, notify, (gate) => gate.kind !== 'mutex' && draftWhole(gate, fitter) !== undefined);
+  const acks = acknowledgesAfterSplitting(source, split);
+  const netlist = { ...split, netNames: [...split.netNames] };
+  const drafts = decompose(draftElements(netlist, fitter), { ...netlist, fitter, acks, notify });
   if (options.embed === false) return { ...assemble(netlist, drafts, acks), embeddedRegisters: 0, notices };
 
   let guard: DataResetGuard | undefined;
   const embedded = embedRegisters(drafts, {
     netCount: netlist.netNames.length,
+    fitter,
     acks,
     observed: new Set(padNets(netlist, 'output')),
     mayHoldData: (gate, register) => {
@@ -78,12 +91,13 @@ function assemble(netlist: Netlist, drafts: readonly Draft[], acks: ReadonlySet<
       line: location.line ?? 0,
     })),
   });
-  const blocks = drafts.map(({ kind, inputs, table, inverted, resetState, output, rival, origins }): Block => {
+  const blocks = drafts.map(({ kind, inputs, table, clears, inverted, resetState, output, rival, origins }): Block => {
     const other = rival === undefined ? undefined : drivers[rival];
     return {
       kind,
       inputs: inputs.map((net) => drivers[net]),
       table,
+      clears,
       inverted,
       resetState,
       rival: other,

@@ -15,7 +15,7 @@ export let allowances = changetype<StaticArray<f32>>(0);
 const PAD = 1;
 const MUTEX = 2;
 const NOBODY = -1;
-const PINS = 4;
+const PINS = 5;
 
 /** Out of 256 moves, so many go beside the tile that they aim at, and so many swap whole tiles. */
 const BESIDE_SHARE = 76;

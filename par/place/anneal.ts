@@ -2,12 +2,13 @@
  * A short, cool anneal of single elements between tiles, so that packing and placement improve together. Unlike VPR's
  * moves, these are aimed: a block tries the tile of a block that it is connected to, or one beside that.
  */
+import { typicalWire } from '../../fabric/architecture.js';
 import type { Grid } from '../../fabric/grid.js';
 import { type Block, isPad, type Network, TIED_LOW } from '../../fabric/network.js';
 import { WasmInstance } from '../../fabric/wasm.js';
 import annealModule from './anneal.wasm.js';
 import type { Confinement, Positions } from './bounds.js';
-import { delayBetween, wiresBetween } from './estimate.js';
+import { delayEstimator, wiresBetween } from './estimate.js';
 import { type Nets, netsOf, type Ties } from './nets.js';
 import type { Occupancy } from './occupancy.js';
 import { forEachPiece, PIECE_SIZE } from './pieces.js';
@@ -55,12 +56,20 @@ export class Annealer {
   private readonly nets: Nets;
 
   constructor({ blocks }: Network, occupancy: Occupancy, confinement: Confinement, seed: number) {
-    const { cluster, padsPerTile, routing } = occupancy.grid.architecture;
+    const { architecture } = occupancy.grid;
+    const { cluster, padsPerTile } = architecture;
     this.grid = occupancy.grid;
     this.nets = netsOf(blocks);
     this.moves = new WasmInstance(annealModule, moveArrays(blocks, occupancy, confinement));
-    this.moves.call.start(this.grid.size, occupancy.stride, cluster.elements, cluster.inputs, padsPerTile, seed);
-    this.moves.call.setTileCost(WIRES_PER_TILE * routing.wireLength);
+    this.moves.call.start(
+      this.grid.size,
+      occupancy.stride,
+      cluster.elements,
+      occupancy.usableInputs,
+      padsPerTile,
+      seed,
+    );
+    this.moves.call.setTileCost(WIRES_PER_TILE * typicalWire(architecture).length);
   }
 
   get positions(): Positions {
@@ -107,7 +116,7 @@ export class Annealer {
 function moveArrays(blocks: readonly Block[], occupancy: Occupancy, confinement: Confinement): MoveArrays {
   const { grid, stride, x, y } = occupancy;
   const { architecture, span } = grid;
-  const { wireLength } = architecture.routing;
+  const wireLength = typicalWire(architecture).length;
   const table = (entry: (dx: number, dy: number) => number): Float32Array =>
     new Float32Array(span << 8).map((_, spot) => ((spot & 0xff) < span ? entry(spot & 0xff, spot >> 8) : 0));
   const spots = Uint16Array.from(x, (_, block) => (y[block] << 8) | x[block]);
@@ -132,7 +141,7 @@ function moveArrays(blocks: readonly Block[], occupancy: Occupancy, confinement:
     tieOthers: new Int32Array(2 * readings),
     tieWeights: new Float32Array(2 * readings),
     wireCosts: table((dx, dy) => wireLength * wiresFor(dx, dy)),
-    delaysPs: table((dx, dy) => delayBetween(dx, dy, architecture)),
+    delaysPs: table(delayEstimator(architecture)),
     members,
     counts,
     sources: occupancy.sources,

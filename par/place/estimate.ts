@@ -1,5 +1,5 @@
 /** What the router will make of a placement, by fits to routes of the default fabric. */
-import type { Architecture } from '../../fabric/architecture.js';
+import { type Architecture, typicalWire } from '../../fabric/architecture.js';
 import { PINS } from '../../fabric/element.js';
 import { type Block, TIED_LOW } from '../../fabric/network.js';
 import type { Positions } from './bounds.js';
@@ -19,15 +19,20 @@ export function wiresBetween(dx: number, dy: number, wireLength: number): number
   return DETOUR + EXACT_SHARE * exact + (1 - EXACT_SHARE) * even;
 }
 
-export function delayBetween(dx: number, dy: number, { delaysPs, routing }: Architecture): number {
-  const apart = Math.min(1, dx + dy);
-  const routed = delaysPs.wire * wiresBetween(dx, dy, routing.wireLength) + delaysPs.trackToPin + delaysPs.crossbar;
-  return apart * routed + (1 - apart) * delaysPs.feedback;
+/** The delay from one element to another, by how far apart they are. */
+export function delayEstimator(architecture: Architecture): (dx: number, dy: number) => number {
+  const { trackToPin, crossbar, feedback } = architecture.delaysPs;
+  const { length, delayPs } = typicalWire(architecture);
+  return (dx, dy) => {
+    const apart = Math.min(1, dx + dy);
+    return apart * (delayPs * wiresBetween(dx, dy, length) + trackToPin + crossbar) + (1 - apart) * feedback;
+  };
 }
 
 /** By connection. */
 export function estimateDelays(blocks: readonly Block[], { x, y }: Positions, architecture: Architecture): Int32Array {
   const { padIn, padOut, crossbar } = architecture.delaysPs;
+  const delayBetween = delayEstimator(architecture);
   const delaysPs = new Int32Array(blocks.length * PINS);
   const sendingPs = Int32Array.from(blocks, ({ kind }) => (kind === 'inputPad' ? padIn : 0));
   for (let block = 0; block < blocks.length; block++) {
@@ -35,7 +40,7 @@ export function estimateDelays(blocks: readonly Block[], { x, y }: Positions, ar
     for (let pin = 0; pin < inputs.length; pin++) {
       const driver = inputs[pin];
       if (driver === TIED_LOW) continue;
-      const routePs = delayBetween(Math.abs(x[block] - x[driver]), Math.abs(y[block] - y[driver]), architecture);
+      const routePs = delayBetween(Math.abs(x[block] - x[driver]), Math.abs(y[block] - y[driver]));
       delaysPs[block * PINS + pin] = sendingPs[driver] + routePs + (kind === 'outputPad' ? padOut - crossbar : 0);
     }
   }

@@ -1,3 +1,4 @@
+import { PINS } from '../../fabric/element.js';
 import { type Block, gatherLists, type Lists, TIED_LOW } from '../../fabric/network.js';
 
 /** Which blocks each net joins. A net is numbered as its driver. */
@@ -43,7 +44,7 @@ export function tiesOf(blocks: readonly Block[], connectionWeights?: Float32Arra
     if (!connectionWeights) return;
     blocks.forEach(({ inputs }, reader) => {
       for (let pin = 0; pin < inputs.length; pin++) {
-        const weight = connectionWeights[4 * reader + pin];
+        const weight = connectionWeights[PINS * reader + pin];
         if (weight < LIGHTEST_WEIGHT || inputs[pin] === TIED_LOW || inputs[pin] === reader) continue;
         visit(reader, inputs[pin], weight);
         visit(inputs[pin], reader, weight);

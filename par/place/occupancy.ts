@@ -23,6 +23,8 @@ export class Occupancy implements Positions {
   constructor(
     readonly grid: Grid,
     blocks: readonly Block[],
+    /** How many different signals a cluster may read from outside. */
+    readonly usableInputs: number,
   ) {
     this.stride = grid.siteCount / grid.tileCount;
     this.tiles = new Int32Array(blocks.length).fill(NOWHERE);
@@ -32,10 +34,7 @@ export class Occupancy implements Positions {
     this.counts = new Int32Array(grid.tileCount);
     this.sources = new Int32Array(blocks.length * PINS).fill(TIED_LOW);
     this.seen = new Int32Array(blocks.length);
-    this.rewire(blocks);
-  }
 
-  rewire(blocks: readonly Block[]): void {
     for (const [block, { inputs }] of blocks.entries()) this.sources.set(inputs, block * PINS);
   }
 
@@ -72,6 +71,6 @@ export class Occupancy implements Positions {
         inputs++;
       }
     }
-    return inputs <= this.grid.architecture.cluster.inputs;
+    return inputs <= this.usableInputs;
   }
 }

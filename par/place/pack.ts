@@ -13,8 +13,14 @@ export interface Packing {
   readonly homeless: readonly number[];
 }
 
-export function pack(blocks: readonly Block[], grid: Grid, sketch: Positions, confinement: Confinement): Packing {
-  return new Packer(blocks, grid, sketch, confinement).pack();
+export function pack(
+  blocks: readonly Block[],
+  grid: Grid,
+  sketch: Positions,
+  confinement: Confinement,
+  usableInputs: number,
+): Packing {
+  return new Packer(blocks, grid, sketch, confinement, usableInputs).pack();
 }
 
 class Packer {
@@ -27,8 +33,9 @@ class Packer {
     private readonly grid: Grid,
     private readonly sketch: Positions,
     private readonly confinement: Confinement,
+    usableInputs: number,
   ) {
-    this.occupancy = new Occupancy(grid, blocks);
+    this.occupancy = new Occupancy(grid, blocks, usableInputs);
     this.hasMutex = new Uint8Array(grid.tileCount);
   }
 

@@ -47,6 +47,8 @@ export interface PlaceOptions {
   readonly objective: 'cycle' | 'wire';
   readonly seed: number;
   readonly constraints?: Constraints;
+  /** Fewer than a cluster has leaves room for the signals that a sparse crossbar needs twice. */
+  readonly usableInputs?: number;
   /** `positions` goes on changing. */
   readonly onStep?: (stage: 'pack' | 'place', fraction: number, grid: Grid, positions: Positions) => void;
 }
@@ -126,6 +128,7 @@ class Placer {
   /** Grows the device until the clusters' input pins let everything in. */
   private pack(sketch: Sketch): Occupancy {
     const { blocks } = this.network;
+    const { usableInputs = this.grid.architecture.cluster.inputs } = this.options;
     const sketchSize = this.grid.size;
     const stretch = (along: Float64Array): Float64Array =>
       along.map((at) => 0.5 + ((at - 0.5) * this.grid.size) / sketchSize);
@@ -136,6 +139,7 @@ class Placer {
         this.grid,
         { x: stretch(sketch.x), y: stretch(sketch.y) },
         this.confinement,
+        usableInputs,
       );
       if (homeless.length === 0) return occupancy;
       if (this.confinement[homeless[0]] || this.options.constraints?.size) throw this.noRoom(homeless);

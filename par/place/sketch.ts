@@ -3,6 +3,7 @@
  * pushes them apart until they cover the device evenly. It follows ePlace (Lu et al., 2015), but a net is a star of
  * smoothed distances, since every tile that a net touches costs wire and not only the outermost.
  */
+import { typicalWire } from '../../fabric/architecture.js';
 import type { Grid } from '../../fabric/grid.js';
 import { isPad, listAt, type Network } from '../../fabric/network.js';
 import type { Random } from '../../netlist/random.js';
@@ -136,8 +137,8 @@ export class Sketch implements Positions {
   private pullByTies(softness: number): void {
     const { x, y, pullX, pullY, stiffness } = this;
     const { others, weights } = this.ties;
-    const { delaysPs, routing } = this.grid.architecture;
-    const psPerTile = delaysPs.wire / routing.wireLength;
+    const wire = typicalWire(this.grid.architecture);
+    const psPerTile = wire.delayPs / wire.length;
     for (let block = 0; block < x.length; block++) {
       for (let index = others.first[block]; index < others.first[block + 1]; index++) {
         const dx = x[others.items[index]] - x[block];

@@ -1,81 +1,137 @@
-import type { Device } from '../../fabric/device.js';
+import { crossbarRange, type Device } from '../../fabric/device.js';
 import { PINS } from '../../fabric/element.js';
-import { fanoutOf, isPad, listAt } from '../../fabric/network.js';
+import { fanoutOf, gatherLists, isPad, type Lists, listAt, TIED_LOW } from '../../fabric/network.js';
 import type { Placement } from '../place/place.js';
 
-/** A tile that a net must enter, by any of the input pins from `firstPin` up to, but not including, `endPin`. */
-export interface Sink {
+/** Some pins of a tile: from `firstPin` up to, but not including, `endPin`. */
+interface Pins {
   readonly x: number;
   readonly y: number;
   readonly firstPin: number;
   readonly endPin: number;
+}
+
+/** Input pins of which one must carry a net. */
+export interface Sink extends Pins {
+  /** Which of the request's nets. */
+  readonly member: number;
   readonly connections: number[];
 }
 
-/** A net that leaves its tile. An element can take any slot of its cluster, so the router picks its output pin. */
-export interface Request {
+/**
+ * The nets that leave a tile on one bundle of tracks, which is one net unless tracks are bundled. An element can take
+ * any slot of its cluster, so the router picks the output pin of the first.
+ */
+export interface Request extends Pins {
+  /** In the order of their slots. `TIED_LOW` is a slot that is left to some other block. */
+  readonly members: readonly number[];
+  /** One of them, to name it by. */
   readonly net: number;
-  readonly x: number;
-  readonly y: number;
-  readonly firstPin: number;
-  readonly endPin: number;
   readonly sinks: readonly Sink[];
 }
 
-/** By block: the slot of a pad or of a mutex half. */
+/** By block: the slot of a pad or of a mutex half. A tile's input pads come first, so that they share bundles. */
 export function fixedSlotsOf({ network: { blocks }, tiles, grid }: Placement): (number | undefined)[] {
-  const padCounts = new Uint8Array(grid.tileCount);
+  const [inputs, outputs] = [new Uint8Array(grid.tileCount), new Uint8Array(grid.tileCount)];
   return blocks.map((block, index) => {
-    if (isPad(block)) return padCounts[tiles[index]]++;
+    if (block.kind === 'inputPad') return inputs[tiles[index]]++;
+    if (block.kind === 'outputPad') return grid.architecture.padsPerTile - ++outputs[tiles[index]];
     return block.rival === undefined ? undefined : grid.mutexSlot + Number(block.rival < index);
   });
 }
 
-export function requestsOf(placement: Placement, { grid, graph }: Device): Request[] {
-  const { tiles } = placement;
-  const { blocks } = placement.network;
-  const fanout = fanoutOf(blocks);
-  const mutexTiles = new Set(tiles.filter((_, block) => blocks[block].kind === 'mutex'));
+export function requestsOf(placement: Placement, device: Device): Request[] {
+  const { tiles, network, grid } = placement;
+  const { bundle } = grid.architecture.routing;
   const fixedSlots = fixedSlotsOf(placement);
-  const pinsOf = (
-    block: number,
-    firstPins: Int32Array,
-    slot: number | undefined,
-    count: number,
-  ): Omit<Sink, 'connections'> => {
-    const firstPin = firstPins[tiles[block]] + (slot ?? 0);
-    return {
-      x: grid.x(tiles[block]),
-      y: grid.y(tiles[block]),
-      firstPin,
-      endPin: firstPin + (slot === undefined ? count : 1),
+  const fanout = fanoutOf(network.blocks);
+  const residents = gatherLists(grid.tileCount, (add) => tiles.forEach((tile, block) => void add(tile, block)));
+  const requests: Request[] = [];
+  for (let tile = 0; tile < grid.tileCount; tile++) {
+    const blocks = [...listAt(residents, tile)];
+    const sinks = new Map(blocks.map((net) => [net, sinksOf(net, placement, device, fanout, fixedSlots)]));
+    const add = (members: readonly number[], firstSlot: number, endSlot: number): void => {
+      const all = members.flatMap((net, member) => sinks.get(net)?.map((sink) => ({ ...sink, member })) ?? []);
+      const [x, y, pinZero] = [grid.x(tile), grid.y(tile), device.graph.firstOutputPin[tile]];
+      if (all.length > 0)
+        requests.push({
+          members,
+          net: members[all[0].member],
+          x,
+          y,
+          firstPin: pinZero + firstSlot,
+          endPin: pinZero + endSlot,
+          sinks: all,
+        });
     };
-  };
-  return blocks.flatMap((_, net) => {
-    const sinks = new Map<number, Sink>();
-    for (const connection of listAt(fanout, net)) {
-      const reader = Math.floor(connection / PINS);
-      const toPad = isPad(blocks[reader]);
-      if (tiles[reader] === tiles[net] && !toPad) continue;
-      const pins = pinsOf(
-        reader,
-        graph.firstInputPin,
-        toPad ? fixedSlots[reader] : undefined,
-        grid.architecture.cluster.inputs,
+    const leaving = blocks.filter((net) => fixedSlots[net] === undefined && sinks.get(net)?.length);
+    const order = bundle === 1 ? leaving : bySharedSinks(leaving, sinks, bundle);
+    // Whole bundles of free slots can be taken in any order. The slots after them are filled as they come.
+    const freeSlots = Math.min(
+      grid.slots(tile),
+      ...blocks.map((net) => (isPad(network.blocks[net]) ? 0 : (fixedSlots[net] ?? Infinity))),
+    );
+    const wholeSlots = freeSlots - (freeSlots % bundle);
+    for (let at = 0; at < Math.min(order.length, wholeSlots); at += bundle)
+      add(order.slice(at, at + bundle), 0, wholeSlots);
+    for (let first = wholeSlots; first < grid.slots(tile); first += bundle) {
+      const slots = Array.from({ length: bundle }, (_, member) => first + member);
+      add(
+        slots.map((slot) => blocks.find((net) => fixedSlots[net] === slot) ?? order[slot] ?? TIED_LOW),
+        first,
+        first + 1,
       );
-      const sink = sinks.get(pins.firstPin) ?? {
-        x: pins.x,
-        y: pins.y,
-        firstPin: pins.firstPin,
-        endPin: pins.endPin,
-        connections: [],
-      };
-      sink.connections.push(connection);
-      sinks.set(pins.firstPin, sink);
     }
-    if (sinks.size === 0) return [];
-    const slots = mutexTiles.has(tiles[net]) ? grid.mutexSlot : grid.architecture.cluster.elements;
-    const { x, y, firstPin, endPin } = pinsOf(net, graph.firstOutputPin, fixedSlots[net], slots);
-    return { net, x, y, firstPin, endPin, sinks: [...sinks.values()] };
-  });
+  }
+  return requests;
+}
+
+function sinksOf(
+  net: number,
+  { network, tiles }: Placement,
+  device: Device,
+  fanout: Lists,
+  fixedSlots: readonly (number | undefined)[],
+): Sink[] {
+  const { grid, graph } = device;
+  const sinks = new Map<number, Sink>();
+  for (const connection of listAt(fanout, net)) {
+    const reader = Math.floor(connection / PINS);
+    const tile = tiles[reader];
+    const padSlot = isPad(network.blocks[reader]) ? fixedSlots[reader] : undefined;
+    if (tile === tiles[net] && padSlot === undefined) continue;
+    const [first, end] =
+      padSlot === undefined ? crossbarRange(grid.architecture.cluster, connection % PINS) : [padSlot, padSlot + 1];
+    const [firstPin, endPin] = [graph.firstInputPin[tile] + first, graph.firstInputPin[tile] + end];
+    const sink = sinks.get(firstPin) ?? {
+      x: grid.x(tile),
+      y: grid.y(tile),
+      firstPin,
+      endPin,
+      member: 0,
+      connections: [],
+    };
+    sink.connections.push(connection);
+    sinks.set(firstPin, sink);
+  }
+  return [...sinks.values()];
+}
+
+/** An order in which each run of `bundle` nets goes to much the same tiles, as the rails of a digit do. */
+function bySharedSinks(nets: readonly number[], sinks: ReadonlyMap<number, readonly Sink[]>, bundle: number): number[] {
+  const apart = (ours: readonly Sink[] = [], theirs: readonly Sink[] = []): number =>
+    ours.reduce(
+      (sum, a) =>
+        sum + theirs.reduce((least, b) => Math.min(least, Math.abs(a.x - b.x) + Math.abs(a.y - b.y)), Infinity),
+      0,
+    ) / ours.length;
+  const distance = (a: number, b: number): number =>
+    apart(sinks.get(a), sinks.get(b)) + apart(sinks.get(b), sinks.get(a));
+  const pairs = nets.flatMap((a, at) => nets.slice(at + 1).map((b) => ({ a, b, distance: distance(a, b) })));
+  const groups = new Map(nets.map((net) => [net, [net]]));
+  for (const { a, b } of pairs.sort((one, other) => one.distance - other.distance)) {
+    const joined = [...new Set([a, b].flatMap((net) => groups.get(net) ?? []))];
+    if (joined.length <= bundle) for (const net of joined) groups.set(net, joined);
+  }
+  return [...new Set(groups.values())].sort((one, other) => other.length - one.length).flat();
 }

@@ -1,5 +1,5 @@
 /** Chooses the channel width, and says why when there is none that routes. */
-import { MAX_CHANNEL_WIDTH } from '../../fabric/architecture.js';
+import { MAX_CHANNEL_WIDTH, widthStep } from '../../fabric/architecture.js';
 import { deviceOf } from '../../fabric/configuration.js';
 import { isWithinLimits } from '../../fabric/device.js';
 import { netName } from '../../fabric/network.js';
@@ -45,30 +45,37 @@ export function route(placement: Placement, options: RouteOptions): Routing {
     return router;
   };
   const { channelWidth } = options;
-  let router = attempt(typeof channelWidth === 'number' ? channelWidth : architecture.routing.channelWidth);
+  const step = widthStep(architecture);
+  const roundUp = (width: number): number => Math.min(MAX_CHANNEL_WIDTH, step * Math.ceil(width / step));
+  let router = attempt(typeof channelWidth === 'number' ? channelWidth : roundUp(architecture.routing.channelWidth));
   let failedWidth = 0;
   while (!isRouted(router)) {
     failedWidth = router.device.channelWidth;
-    const wider = Math.min(MAX_CHANNEL_WIDTH, 2 * Math.ceil((failedWidth * WIDENING) / 2));
+    const wider = roundUp(failedWidth * WIDENING);
     if (typeof channelWidth === 'number' || wider === failedWidth || !isPossible(wider))
       throw new RoutingError(placement, router);
     router = attempt(wider);
   }
-  if (channelWidth === 'min') router = narrowest(router, failedWidth, attempt);
+  if (channelWidth === 'min') router = narrowest(router, failedWidth, step, attempt);
   router.polish();
   return router;
 }
 
 /** Halves the gap between a width that fails and one that routes, then tries a little below, for luck is not monotonic. */
-function narrowest(routed: Router, failedWidth: number, attempt: (channelWidth: number) => Router): Router {
+function narrowest(
+  routed: Router,
+  failedWidth: number,
+  step: number,
+  attempt: (channelWidth: number) => Router,
+): Router {
   let [best, failed] = [routed, failedWidth];
-  while (best.device.channelWidth - failed > 2) {
-    const width = 2 * Math.round((best.device.channelWidth + failed) / 4);
+  while (best.device.channelWidth - failed > step) {
+    const width = step * Math.round((best.device.channelWidth + failed) / 2 / step);
     const router = attempt(width);
     if (isRouted(router)) best = router;
     else failed = width;
   }
-  for (let width = failed - 2; width >= 2; width -= 2) {
+  for (let width = failed - step; width >= step; width -= step) {
     const router = attempt(width);
     if (!isRouted(router)) break;
     best = router;

@@ -49,6 +49,8 @@ export interface Routing {
   /** A net that no wires at all can complete. */
   readonly cutOff?: NetRoute;
   readonly passes: number;
+  /** By connection. */
+  delaysPs(): Float32Array;
 }
 
 export function isRouted({ overused, cutOff }: Routing): boolean {
@@ -126,7 +128,6 @@ export class Router implements Routing {
     this.timing?.update(this.delaysPs(), settings.softnessPs);
   }
 
-  /** By connection. */
   delaysPs(): Float32Array {
     const { blocks } = this.placement.network;
     const { feedback, crossbar, padIn, padOut } = this.device.architecture.delaysPs;
@@ -171,9 +172,8 @@ export class Router implements Routing {
 
   /** A net has one output pin, which its first sink chooses. This makes it choose for the others too. */
   private weighSides(request: Request, others: readonly { sink: Sink; weight: number }[]): void {
-    const { routing, delaysPs } = this.device.architecture;
-    const { sideCosts } = this.search;
-    const wireShare = (settings.sideShare * routing.wireLength) / Math.sqrt(others.length);
+    const { sideCosts, unit } = this.search;
+    const wireShare = (settings.sideShare * unit.length) / Math.sqrt(others.length);
     for (let side = EAST; side <= SOUTH; side++) {
       sideCosts[side] = 0;
       for (const { sink, weight } of others) {
@@ -182,9 +182,8 @@ export class Router implements Routing {
         const along = Math.abs(dx * STEP_Y[side] + dy * STEP_X[side]);
         const across = outward > 0 ? outward - 1 : -outward;
         const wires =
-          Math.max(1, Math.ceil((along + Number(across === 0)) / routing.wireLength)) +
-          Math.ceil(across / routing.wireLength);
-        sideCosts[side] += wires * (wireShare + weight * delaysPs.wire);
+          Math.max(1, Math.ceil((along + Number(across === 0)) / unit.length)) + Math.ceil(across / unit.length);
+        sideCosts[side] += wires * (wireShare + weight * unit.delayPs);
       }
     }
   }

@@ -1,7 +1,8 @@
 /** A* from the route that a net has so far to one more of its sinks. */
+import { wiresOf } from '../../fabric/architecture.js';
 import type { Device } from '../../fabric/device.js';
 import { gatherLists, type Lists } from '../../fabric/network.js';
-import { EAST, pinSide, type RoutingGraph, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
+import { EAST, OUTPUT_PIN, pinSide, type RoutingGraph, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
 import { Heap } from './heap.js';
 import type { Request, Sink } from './requests.js';
 
@@ -44,7 +45,9 @@ export class Search {
   private readonly pinsOut: Lists;
   /** Four for each wire: the left, right, bottom and top of the tiles beside it. */
   private readonly reaches: Int16Array;
-  /** By distance in tiles: how many more wires it takes. */
+  /** The look-ahead counts in the shortest wires that pins reach. */
+  readonly unit: { readonly length: number; readonly delayPs: number };
+  /** By distance in tiles: how many more such wires it takes. */
   private readonly wiresFor: Uint8Array;
   private readonly baseCosts: Float32Array;
   private readonly heap = new Heap();
@@ -69,10 +72,14 @@ export class Search {
       });
     this.graph = graph;
     this.span = grid.span;
-    this.wiresOut = outputsTo((node) => node < graph.wireCount);
+    this.wiresOut = outputsTo((node) => node < graph.wireCount && device.placeInBundle(node) === 0);
     this.pinsOut = outputsTo((node) => node >= graph.wireCount);
     this.reaches = reachesOf(graph);
-    this.wiresFor = new Uint8Array(grid.span + 1).map((_, tiles) => Math.ceil(tiles / architecture.routing.wireLength));
+    const wires = wiresOf(architecture);
+    const length = Math.min(...wires.map((wire) => wire.length));
+    const total = (key: 'length' | 'delayPs'): number => wires.reduce((sum, wire) => sum + wire.share * wire[key], 0);
+    this.unit = { length, delayPs: (length * total('delayPs')) / total('length') };
+    this.wiresFor = new Uint8Array(grid.span + 1).map((_, tiles) => Math.ceil(tiles / length));
     this.baseCosts = Float32Array.from(graph.length, (length) => length || settings.pinCost);
     this.users = new Uint16Array(graph.nodeCount);
     this.history = new Float32Array(graph.nodeCount);
@@ -88,22 +95,14 @@ export class Search {
    */
   connect(request: Request, tree: Tree, sink: Sink, weight: number, limit: number): number {
     const { heap, graph, wiresOut, pinsOut, costs } = this;
-    const { routing, delaysPs } = this.device.architecture;
+
     this.visit++;
     this.sinkX = sink.x;
     this.sinkY = sink.y;
-    this.costPerWire = settings.greed * (routing.wireLength + weight * delaysPs.wire);
+    this.costPerWire = settings.greed * (this.unit.length + weight * this.unit.delayPs);
     heap.size = 0;
     if (tree.nodes.length > 0) this.startFromTree(tree, weight);
-    else
-      for (let pin = request.firstPin; pin < request.endPin; pin++)
-        this.offer(
-          pin,
-          this.costOf(pin) +
-            this.sideCosts[pinSide(this.device.grid, this.device.grid.tileAt(request.x, request.y), graph.index[pin])],
-          NEW_ROOT,
-          0,
-        );
+    else this.startFromPins(request);
 
     while (heap.size > 0 && heap.leastCost < limit) {
       const node = heap.pop();
@@ -155,6 +154,14 @@ export class Search {
     const dx = positive(reaches[at] - sinkX) + positive(sinkX - reaches[at + 1]);
     const dy = positive(reaches[at + 2] - sinkY) + positive(sinkY - reaches[at + 3]);
     return this.wiresFor[dx] + this.wiresFor[dy];
+  }
+
+  private startFromPins({ x, y, firstPin, endPin }: Request): void {
+    const { grid, graph, architecture } = this.device;
+    for (let pin = firstPin; pin < endPin; pin += architecture.routing.bundle) {
+      const side = pinSide(grid, grid.tileAt(x, y), graph.index[pin], OUTPUT_PIN);
+      this.offer(pin, this.costOf(pin) + this.sideCosts[side], NEW_ROOT, 0);
+    }
   }
 
   private startFromTree({ nodes, delaysPs }: Tree, weight: number): void {

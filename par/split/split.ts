@@ -12,17 +12,21 @@ function fitsAnElement({ kind, inputs }: Gate): boolean {
 
 /**
  * Leaves only mutexes and threshold gates of at most four inputs. `notify` hears of each kind of cell whose pieces
- * cannot be shown to be free of gate orphans.
+ * cannot be shown to be free of gate orphans. Any other gate that `isHeldWhole` accepts is left as it is.
  */
-export function splitGates(netlist: Netlist, notify?: (notice: Notice) => void): Netlist {
+export function splitGates(
+  netlist: Netlist,
+  notify?: (notice: Notice) => void,
+  isHeldWhole?: (gate: Gate) => boolean,
+): Netlist {
   if (netlist.gates.every(fitsAnElement)) return netlist;
   const pieces = new Pieces([...netlist.netNames]);
   const roles = new Roles(netlist);
   const doubts = new Map<string, { first: Gate; count: number; condition: string }>();
   for (const gate of netlist.gates) {
     pieces.begin(gate);
-    if (gate.kind === 'logic') pieces.finish(shapeOfLogic(gate, pieces), gate.output);
-    else if (gate.kind === 'mutex' || fitsAnElement(gate)) pieces.gates.push(gate);
+    if (gate.kind === 'mutex' || fitsAnElement(gate) || isHeldWhole?.(gate)) pieces.gates.push(gate);
+    else if (gate.kind === 'logic') pieces.finish(shapeOfLogic(gate, pieces), gate.output);
     else {
       const { shape, condition } = splitWide(gate, pieces, roles);
       pieces.finish(shape, gate.output);

@@ -1,5 +1,5 @@
 /** Draws what lies under the routes: channels, tiles, crossbars, elements and pads. */
-import { PINS } from '../../fabric/element.js';
+
 import { BoxKind, type LayerBuilder } from './drawing.js';
 import { BAND, BODY, CROSSBAR_LEFT, CROSSBAR_RIGHT, ELEMENT_LEFT, ELEMENT_RIGHT, type Plan } from './plan.js';
 
@@ -31,7 +31,7 @@ export function drawSites(coarse: LayerBuilder, fine: LayerBuilder, plan: Plan, 
       const [box, block] = [plan.siteBox(site), blockAt.get(site)];
       const kind = block === undefined ? BoxKind.vacancy : BoxKind.block;
       coarse.box(box, block ?? 0, kind, isLogic ? ELEMENT_LEFT + ELEMENT_RIGHT : 0);
-      if (isLogic) fine.box([x + CROSSBAR_LEFT, box[1], box[0], box[3]], 0, BoxKind.grating, 0, PINS);
+      if (isLogic) fine.box([x + CROSSBAR_LEFT, box[1], box[0], box[3]], 0, BoxKind.grating, 0, plan.elementPins);
     }
   }
 }

@@ -6,9 +6,10 @@
  * cross the cluster sideways.
  */
 import type { Architecture } from '../../fabric/architecture.js';
-import { PINS } from '../../fabric/element.js';
+
 import { Grid } from '../../fabric/grid.js';
-import { EAST, NORTH, pinSide, SOUTH, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
+import { EAST, INPUT_PIN, NORTH, OUTPUT_PIN, pinSide, SOUTH, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
+import { pinCountOf } from '../model/element.js';
 
 export type Point = readonly [x: number, y: number];
 export type Box = readonly [left: number, bottom: number, right: number, top: number];
@@ -45,11 +46,13 @@ export function enclosing(boxes: readonly Box[]): Box {
 export class Plan {
   readonly grid: Grid;
   readonly columns: number;
+  readonly elementPins: number;
   private readonly rows: number;
   private readonly rowPitch: number;
 
   constructor({ architecture, size }: { readonly architecture: Architecture; readonly size: number }) {
     this.grid = new Grid(architecture, size);
+    this.elementPins = pinCountOf(architecture);
     this.rows = architecture.cluster.elements;
     this.columns = architecture.cluster.inputs + this.rows;
     this.rowPitch = (2 * STACK_TOP) / (this.rows + GAP);
@@ -105,9 +108,9 @@ export class Plan {
 
   outputPin(tile: number, slot: number): Point {
     if (this.grid.kindOf(tile) !== 'logic') return this.padPin(tile, slot);
-    const isEast = pinSide(this.grid, tile, slot) === EAST;
+    const isEast = pinSide(this.grid, tile, slot, OUTPUT_PIN) === EAST;
     const y = isEast ? this.output(this.grid.siteAt(tile, slot))[1] : this.gapY(tile, slot + 1, 0.5);
-    return this.onSide(tile, slot, this.exitX(tile, slot), y);
+    return this.onSide(tile, slot, this.exitX(tile, slot), y, OUTPUT_PIN);
   }
 
   /** The corners on the way from an element's output to an output pin. */
@@ -135,7 +138,7 @@ export class Plan {
 
   elementPin(site: number, pin: number): Point {
     const [left, bottom, , top] = this.siteBox(site);
-    return [left, top - ((pin + 0.5) / PINS) * (top - bottom)];
+    return [left, top - ((pin + 0.5) / this.elementPins) * (top - bottom)];
   }
 
   columnX(tile: number, column: number): number {
@@ -156,8 +159,8 @@ export class Plan {
     return this.onSide(tile, slot, this.grid.x(tile) + along, this.grid.y(tile) + along);
   }
 
-  private onSide(tile: number, pin: number, x: number, y: number): Point {
-    const side = pinSide(this.grid, tile, pin);
+  private onSide(tile: number, pin: number, x: number, y: number, kind = INPUT_PIN): Point {
+    const side = pinSide(this.grid, tile, pin, kind);
     if (side === NORTH || side === SOUTH) return [x, this.grid.y(tile) + STEP_Y[side] * BODY];
     return [this.grid.x(tile) + STEP_X[side] * BODY, y];
   }

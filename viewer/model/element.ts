@@ -1,8 +1,9 @@
 /** All that the page knows of the inside of a logic element. The rest of it only lays out what this describes. */
-import type { Circuit } from '../../fabric/circuit.js';
-import { addressOf, nextState, PIN_NAMES, PINS, tableSets } from '../../fabric/element.js';
+
+import { addressOf, HYSTERESIS, nextState, PIN_NAMES, PINS, tableSets } from '../../fabric/element.js';
 import { type Block, TIED_LOW } from '../../fabric/network.js';
 import { levelAfter } from './frame.js';
+import type { Layout } from './layout.js';
 
 export interface PinReading {
   readonly name: string;
@@ -14,6 +15,8 @@ export interface PinReading {
 /** An element or a mutex half, at one moment. */
 export interface Reading {
   readonly pins: readonly PinReading[];
+  /** How many of them address the table. One more is for a request or for sleep. */
+  readonly tablePins: number;
   /** By address. A mutex has no table. */
   readonly entries: readonly number[];
   readonly address: number;
@@ -30,10 +33,16 @@ export function pinName(pin: number): string {
   return PIN_NAMES[pin];
 }
 
-export function readElement({ blocks, wirePs }: Circuit, signals: Float32Array, index: number): Reading {
+export function pinCountOf({ element }: Layout['architecture']): number {
+  return element.risePs.length;
+}
+
+export function readElement({ circuit, architecture }: Layout, signals: Float32Array, index: number): Reading {
+  const { blocks, wirePs } = circuit;
+  const { inputs: tablePins, extraPin } = architecture.element;
   const block = blocks[index];
   const drivers = Array.from(
-    { length: block.kind === 'element' ? PINS : 1 },
+    { length: block.kind === 'element' ? pinCountOf(architecture) : 1 },
     (_, pin) => block.inputs[pin] ?? TIED_LOW,
   );
   const pins = drivers.map((driver, pin) => ({
@@ -43,7 +52,8 @@ export function readElement({ blocks, wirePs }: Circuit, signals: Float32Array, 
   }));
   const mask = pins.reduce((bits, { level }, pin) => bits | (level << pin), 0);
   const output = levelAfter(signals, index);
-  const common = { pins, output, inverted: block.inverted, address: addressOf(mask) };
+  const common = { pins, tablePins, output, inverted: block.inverted, address: addressOf(mask, tablePins) };
+  const permit = extraPin === 'request' ? 1 << tablePins : 0;
   if (block.kind !== 'element') {
     return {
       ...common,
@@ -56,8 +66,8 @@ export function readElement({ blocks, wirePs }: Circuit, signals: Float32Array, 
   }
   return {
     ...common,
-    entries: Array.from({ length: 1 << PINS }, (_, address) => Number(tableSets(block.table, addressOf(address)))),
-    action: tableSets(block.table, mask) ? 'set' : mask === 0 ? 'clear' : 'hold',
+    entries: Array.from({ length: 1 << tablePins }, (_, address) => Number(tableSets(block.table, addressOf(address, tablePins) | permit))),
+    action: tableSets(block.table, mask) ? 'set' : tableSets(block.clears ?? HYSTERESIS, mask) ? 'clear' : 'hold',
     isSetting: tableSets(block.table, mask),
     state: nextState(block, output ^ Number(block.inverted), mask),
     reset: block.resetState === undefined ? 'no reset' : `resets to ${block.resetState}`,

@@ -1,7 +1,7 @@
 /** The face of an element from close by: pins, table, held state, reset, inversion, and the gates it stands for. */
-import { PINS } from '../../fabric/element.js';
+
 import { netName } from '../../fabric/network.js';
-import { type Reading, readElement } from '../model/element.js';
+import { pinCountOf, type Reading, readElement } from '../model/element.js';
 import { shortened } from '../model/format.js';
 import type { Layout } from '../model/layout.js';
 import { stroke, write } from './ink.js';
@@ -19,10 +19,10 @@ type Context = CanvasRenderingContext2D;
 /** Draws at the origin, in the face's own units. */
 export function drawFace(context: Context, layout: Layout, signals: Float32Array, block: number, width: number): void {
   const { circuit, acks } = layout;
-  const reading = readElement(circuit, signals, block);
+  const reading = readElement(layout, signals, block);
   const tintOf = (net: number): string => (acks[net] ? colours.ack : colours.data);
   reading.pins.forEach(({ name, driver, level }, pin) => {
-    const y = (pin + 0.5) * (FACE_HEIGHT / PINS);
+    const y = (pin + 0.5) * (FACE_HEIGHT / pinCountOf(layout.architecture));
     drawBit(context, 16, y, 12, level, tintOf(driver ?? block));
     write(context, name, [5, y], { size: 9, bold: true });
     const label = driver === undefined ? 'tied to 0' : shortened(netName(circuit, driver), 16);
@@ -41,7 +41,9 @@ export function drawFace(context: Context, layout: Layout, signals: Float32Array
 }
 
 /** Rows go by the first half of the pins and columns by the rest, so that the entries read in order of address. */
-function drawTable(context: Context, { entries, address, pins }: Reading, tint: string): void {
+function drawTable(context: Context, reading: Reading, tint: string): void {
+  const { entries, address } = reading;
+  const pins = reading.pins.slice(0, reading.tablePins);
   const { left, top, size } = TABLE;
   if (entries.length === 0) {
     write(context, 'MUTEX', [left + size / 2, FACE_HEIGHT / 2], { size: 14, align: 'center', bold: true });
@@ -62,7 +64,7 @@ function drawTable(context: Context, { entries, address, pins }: Reading, tint: 
     context.fillRect(x + 0.7, y + 0.7, pitch - 1.4, pitch - 1.4);
     const colour = at === address ? colours.background : entry ? colours.text : colours.faint;
     write(context, String(entry), [x + pitch / 2, y + pitch / 2 + 0.5], {
-      size: 10,
+      size: Math.min(10, 0.7 * pitch),
       colour,
       align: 'center',
       bold: at === address,

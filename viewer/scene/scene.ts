@@ -141,7 +141,7 @@ export class Scene {
   private readFaces(): string | undefined {
     const [design, frame] = [this.design, this.state.frame.value];
     if (!design || !frame) return undefined;
-    const readings = this.faces.map((block) => readElement(design.layout.circuit, frame.signals, block));
+    const readings = this.faces.map((block) => readElement(design.layout, frame.signals, block));
     return readings.map(({ address, output }) => `${address} ${output}`).join();
   }
 

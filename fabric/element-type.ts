@@ -1,0 +1,123 @@
+/** A kind of element, as its architecture describes it: what its bits are, and what they make it do. */
+import { type GateFunction, gates, isSet } from '../netlist/gates.js';
+import type { ElementFields } from './architecture.js';
+import { addressOf, type Behaviour, countPins, PIN_NAMES, tableWhere } from './element.js';
+
+export type Action = 'set' | 'clear' | 'hold';
+
+/** A run of an element's bits. FASM numbers them from `low`. */
+export interface BitField {
+  readonly name: string;
+  readonly width: number;
+  readonly low: number;
+}
+
+/** The value of each field, by its name. One that is left out is 0. */
+export type Settings = Readonly<Record<string, number>>;
+
+const field = (name: string, width = 1, low = 0): BitField => ({ name, width, low });
+const bitsFor = (choices: number): number => Math.ceil(Math.log2(choices));
+
+/** One of the 27 gates in any letter case, the buffer `TH11`, or a sum of products of the first few pins. */
+export function gateNamed(name: string): GateFunction | undefined {
+  const known = Object.entries(gates).find(([key]) => key.toLowerCase() === name.toLowerCase());
+  if (known) return known[1];
+  const products = (name.toUpperCase() === 'TH11' ? 'A' : name).split('+').map((product) => product.trim());
+  if (!products.every((product) => /^[A-E]+$/.test(product))) return undefined;
+  const terms = products.map((product) => [...product].reduce((mask, pin) => mask | (1 << PIN_NAMES.indexOf(pin)), 0));
+  return { inputs: 32 - Math.clz32(Math.max(...terms)), terms };
+}
+
+export class ElementType {
+  readonly pinCount: number;
+  /** The field that the inputs address, if there is one, and those that choose among ways of working. */
+  readonly tableField?: BitField;
+  readonly modeFields: readonly BitField[];
+  /** In the order of their bits. */
+  readonly fields: readonly BitField[];
+  readonly bitCount: number;
+  /** The gates that it can be, if it is not built on a table. */
+  readonly gates: readonly GateFunction[];
+  private readonly behaviours = new Map<string, Required<Behaviour>>();
+
+  constructor(readonly spec: ElementFields) {
+    const { inputs, functions, extraPin, bits } = spec;
+    this.pinCount = inputs + Number(extraPin !== 'none');
+    this.gates = typeof functions === 'string' ? [] : functions.flatMap((name) => gateNamed(name) ?? []);
+    // With hysteresis the first entry is wired to 0 and the last to 1, as in Smith's element.
+    if (functions === 'table') this.tableField = field('DP', 2 ** inputs - 2, 1);
+    else if (typeof functions === 'string') this.tableField = field('INIT', 2 ** inputs);
+    this.modeFields = [
+      ...(functions === 'table-and-threshold'
+        ? [field('THRESHOLD', bitsFor(inputs)), field('JOIN', inputs - 1, 1)]
+        : []),
+      ...(this.gates.length > 1 ? [field('GATE', bitsFor(this.gates.length))] : []),
+      ...{ none: [], request: [field('KI')], sleep: [field('NO_HOLD'), field('LATCH')] }[extraPin],
+    ];
+    const stored = [...(this.tableField ? [this.tableField] : []), ...this.modeFields, field('RV'), field('INV')];
+    const spare = (bits ?? 0) - stored.reduce((sum, { width }) => sum + width, 0);
+    this.fields = [...stored, field('RST'), ...(spare > 0 ? [field('SPARE', spare)] : [])];
+    this.bitCount = this.fields.reduce((sum, { width }) => sum + width, 0);
+  }
+
+  /** All but the bit that connects it to the reset line, which is the fabric's. */
+  get storedBits(): number {
+    return this.bitCount - 1;
+  }
+
+  /** The pins that the function reads, as a mask. */
+  get inputMask(): number {
+    return (1 << this.spec.inputs) - 1;
+  }
+
+  /** The table's entry for some pins where it is wired, and not stored. */
+  wiredEntry(pins: number): number | undefined {
+    const inputs = pins & this.inputMask;
+    if (!this.tableField) return 0;
+    return this.tableField.low === 1 && (inputs === 0 || inputs === this.inputMask) ? Number(inputs !== 0) : undefined;
+  }
+
+  /** Which bit of the table field some pins address. */
+  entryBit(pins: number): number {
+    return addressOf(pins, this.spec.inputs) - (this.tableField?.low ?? 0);
+  }
+
+  entry(settings: Settings, pins: number): number {
+    return this.wiredEntry(pins) ?? (settings[this.tableField?.name ?? ''] >>> this.entryBit(pins)) & 1;
+  }
+
+  behaviourOf(settings: Settings): Required<Behaviour> {
+    const key = this.fields.map(({ name }) => settings[name] ?? 0).join();
+    const where = (action: Action): number =>
+      tableWhere((pins) => this.act(settings, this.entry(settings, pins), pins) === action);
+    const behaviour = this.behaviours.get(key) ?? { table: where('set'), clears: where('clear') };
+    this.behaviours.set(key, behaviour);
+    return behaviour;
+  }
+
+  /** What the element does, given the entry of its table that the pins address. */
+  act(settings: Settings, entry: number, pins: number): Action {
+    const action = this.actOnInputs(settings, entry, pins & this.inputMask);
+    const isExtraHigh = ((pins >> this.spec.inputs) & 1) === 1;
+    if (settings.KI) return action === (isExtraHigh ? 'set' : 'clear') ? action : 'hold';
+    if (this.spec.extraPin !== 'sleep') return action;
+    if (isExtraHigh) return 'clear';
+    if (action === 'set') return action;
+    if (settings.LATCH) return 'hold';
+    return settings.NO_HOLD ? 'clear' : action;
+  }
+
+  private actOnInputs({ THRESHOLD = 0, JOIN = 0, GATE = 0 }: Settings, entry: number, pins: number): Action {
+    const threshold = (isMet: boolean, isEmpty: boolean): Action => (isMet ? 'set' : isEmpty ? 'clear' : 'hold');
+    const { functions } = this.spec;
+    if (functions === 'table') return threshold(entry === 1, pins === 0);
+    if (functions === 'plain-table') return threshold(entry === 1, true);
+    if (functions === 'table-and-threshold') {
+      // The gate counts the table's output in place of pin A, and whichever other pins are joined to it.
+      const count = entry + countPins((pins >> 1) & JOIN);
+      return threshold(count > THRESHOLD, count === 0);
+    }
+    const gate = this.gates.at(GATE);
+    return gate ? threshold(isSet(gate.terms, pins), (pins & ((1 << gate.inputs) - 1)) === 0) : 'clear';
+  }
+}

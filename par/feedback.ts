@@ -1,0 +1,36 @@
+import type { Architecture } from '../fabric/architecture.js';
+import { PINS } from '../fabric/element.js';
+import { fanoutOf, listAt, type Network, netName, TIED_LOW } from '../fabric/network.js';
+import type { Notice } from '../netlist/errors.js';
+import { plural } from '../netlist/wording.js';
+
+/**
+ * An element with no hysteresis of its own holds through its output, so that must come back round before an input can
+ * change in answer to it. The quickest answer is the shortest branch out, one gate, and the shortest branch in.
+ */
+export function feedbackMargin(
+  network: Network,
+  wirePs: ArrayLike<number>,
+  { element }: Architecture,
+): { marginPs: number; notice: Notice } | undefined {
+  const { blocks } = network;
+  const looped = [...blocks.keys()].filter((block) => blocks[block].inputs.includes(block));
+  if (element.functions !== 'plain-table' || looped.length === 0) return undefined;
+  const fanout = fanoutOf(blocks);
+  const gatePs = Math.min(...element.risePs, ...element.fallPs);
+  const quickest = (connections: readonly number[]): number =>
+    connections.reduce((least, at) => Math.min(least, wirePs[at]), Infinity);
+  const margins = looped.map((block) => {
+    const own = block * PINS + blocks[block].inputs.indexOf(block);
+    const out = [...listAt(fanout, block)].filter((connection) => connection !== own);
+    const back = blocks[block].inputs.flatMap((driver, pin) =>
+      driver === TIED_LOW || driver === block ? [] : block * PINS + pin,
+    );
+    return quickest(out) + gatePs + quickest(back) - wirePs[own];
+  });
+  const marginPs = margins.reduce((least, margin) => Math.min(least, margin));
+  if (!Number.isFinite(marginPs)) return undefined;
+  const assumption = `${plural(looped.length, 'element')} hold through feedback, which must arrive before any input answers, and no table may glitch`;
+  const message = `${assumption}. The least margin is ${marginPs} ps, at "${netName(network, looped[margins.indexOf(marginPs)])}"`;
+  return { marginPs, notice: { severity: marginPs > 0 ? 'note' : 'warning', message } };
+}

@@ -1,0 +1,235 @@
+/**
+ * Builds the threshold gates that an element cannot hold from those that it can. A plan must set and clear when the
+ * gate would. Of those, one that makes no gate orphan is chosen before one that might, and then the smallest.
+ */
+import { countPins, movePins, type Program, tableOf, tableSets } from '../../fabric/element.js';
+import type { Channel } from '../../netlist/channel.js';
+import { DesignError, type Notice } from '../../netlist/errors.js';
+import type { Net } from '../../netlist/netlist.js';
+import { plural } from '../../netlist/wording.js';
+import type { Draft } from './draft.js';
+import { Exclusion, termsOf } from './exclusion.js';
+import type { Fitter } from './fit.js';
+
+/** An input of the gate, by its pin; or a piece. */
+type Signal = number | Piece;
+
+interface Piece {
+  readonly inputs: readonly Signal[];
+  readonly table: number;
+  readonly clears?: number;
+}
+
+interface Plan {
+  readonly top: Piece;
+  /** Whether every piece that sets is waited for. */
+  readonly isOrphanFree: boolean;
+}
+
+/** What is known of a gate's inputs. */
+interface Question {
+  readonly terms: readonly number[];
+  readonly inputCount: number;
+  /** The masks of inputs that may rise for one token. */
+  readonly waves: readonly number[];
+  /** The inputs that rise for every token. */
+  readonly acks: number;
+  readonly resetsHigh: boolean;
+}
+
+export interface DecomposeContext {
+  readonly fitter: Fitter;
+  readonly channels: readonly Channel[];
+  /** New nets are added to both. */
+  readonly netNames: string[];
+  readonly acks: Set<Net>;
+  readonly notify: (notice: Notice) => void;
+}
+
+export function decompose(drafts: readonly Draft[], context: DecomposeContext): readonly Draft[] {
+  const { fitter, acks } = context;
+  const fits = (draft: Draft): boolean => draft.kind === 'mutex' || fitter.holds(draft, draft.inputs.length);
+  if (drafts.every(fits)) return drafts;
+  const exclusion = new Exclusion(drafts, context.channels, acks);
+  const planner = new Planner(fitter);
+  const doubtful: Draft[] = [];
+  const pieces = drafts.flatMap((draft) => {
+    if (fits(draft)) return draft;
+    const { inputs, table, resetState } = draft;
+    const masks = Array.from({ length: 1 << inputs.length }, (_, mask) => mask);
+    const waves = masks.filter((mask) => exclusion.canRiseTogether(pinsIn(mask).map((pin) => inputs[pin])));
+    const ackMask = inputs.reduce((mask, net, pin) => mask | (Number(acks.has(net)) << pin), 0);
+    const plan = planner.plan({
+      terms: termsOf(table, inputs.length),
+      inputCount: inputs.length,
+      waves,
+      acks: ackMask,
+      resetsHigh: resetState === 1,
+    });
+    if (!plan) throw cannotHold(draft);
+    if (!plan.isOrphanFree) doubtful.push(draft);
+    return draftPieces(draft, plan.top, context);
+  });
+  if (doubtful.length > 0) context.notify(orphanWarning(doubtful));
+  return pieces;
+}
+
+function pinsIn(mask: number): number[] {
+  return Array.from({ length: 32 - Math.clz32(mask) }, (_, pin) => pin).filter((pin) => (mask >> pin) & 1);
+}
+
+const union = (masks: readonly number[]): number => masks.reduce((all, mask) => all | mask, 0);
+const anyOf = (inputs: readonly Signal[]): Piece => ({ inputs, table: tableOf(inputs.map((_, pin) => 1 << pin)) });
+const allOf = (inputs: readonly Signal[]): Piece => ({ inputs, table: tableOf([(1 << inputs.length) - 1]) });
+
+function sizeOf(signal: Signal): number {
+  return typeof signal === 'number' ? 0 : signal.inputs.reduce<number>((sum, input) => sum + sizeOf(input), 1);
+}
+
+class Planner {
+  private readonly plans = new Map<string, Plan | undefined>();
+
+  constructor(private readonly fitter: Fitter) {}
+
+  plan(question: Question): Plan | undefined {
+    const key = JSON.stringify(question);
+    if (!this.plans.has(key)) {
+      const candidates = [...this.asJoin(question), ...this.asChoice(question), ...this.asSetAndBusy(question)];
+      const rank = ({ top, isOrphanFree }: Plan): number => sizeOf(top) + (isOrphanFree ? 0 : 1000);
+      this.plans.set(key, candidates.filter(({ top }) => this.isBuildable(top)).sort((a, b) => rank(a) - rank(b))[0]);
+    }
+    return this.plans.get(key);
+  }
+
+  private isBuildable(signal: Signal): boolean {
+    if (typeof signal === 'number') return true;
+    return (
+      this.fitter.holds({ ...signal, inverted: false }, signal.inputs.length) &&
+      signal.inputs.every((input) => this.isBuildable(input))
+    );
+  }
+
+  /** A chain of the widest gates of one kind that the element has. The first signals meet first. */
+  private tree(signals: readonly Signal[], join: (inputs: readonly Signal[]) => Piece): Piece {
+    const holds = (count: number): boolean => this.isBuildable(join(Array.from({ length: count }, (_, pin) => pin)));
+    if (signals.length <= 2 || (signals.length <= this.fitter.type.pinCount && holds(signals.length)))
+      return join(signals);
+    const width = [5, 4, 3].find((count) => count < signals.length && holds(count)) ?? 2;
+    return this.tree([join(signals.slice(0, width)), ...signals.slice(width)], join);
+  }
+
+  /** A C-element as a chain of narrower ones. If all the data meets in the first, that sets only when the gate will. */
+  private asJoin({ terms, inputCount, acks }: Question): Plan[] {
+    if (terms.length === 0) return [{ top: { inputs: [], table: 0 }, isOrphanFree: true }];
+    if (terms.length > 1 || countPins(terms[0]) < inputCount) return [];
+    const top = this.tree([...pinsIn(terms[0] & ~acks), ...pinsIn(acks)], allOf);
+    let first = top;
+    while (typeof first.inputs[0] !== 'number') [first] = first.inputs as Piece[];
+    return [{ top, isOrphanFree: countPins(terms[0] & ~acks) <= first.inputs.length }];
+  }
+
+  /** The terms shared out among pieces, with an OR of those. The OR may take one share into itself. */
+  private asChoice({ terms, waves, resetsHigh }: Question): Plan[] {
+    const isOr = terms.every((term) => countPins(term) === 1);
+    if (resetsHigh && !isOr) return [];
+    return partitions(terms).flatMap((shares) => {
+      const firing = waves.map((wave) => shares.filter((share) => share.some((term) => (term & wave) === term)));
+      // An input that no firing piece reads would not be waited for when it falls.
+      if (shares.length < 2 || firing.some((fired, index) => fired.length > 0 && waves[index] & ~union(fired.flat())))
+        return [];
+      const pieces = shares.map((share) => pieceFor(share));
+      const tops = [
+        this.tree(pieces, anyOf),
+        ...shares.map((share, kept) =>
+          withOr(
+            share,
+            pieces.filter((_, index) => index !== kept),
+          ),
+        ),
+      ];
+      return tops.map((top) => ({ top, isOrphanFree: firing.every((fired) => fired.length <= 1) }));
+    });
+  }
+
+  /** Any gate at all: a C-element on "a term is met" and "some input is high". The second may well be an orphan. */
+  private asSetAndBusy({ terms, inputCount }: Question): Plan[] {
+    const pins = pinsIn((1 << inputCount) - 1);
+    const products = terms.map((term) => (countPins(term) === 1 ? pinsIn(term)[0] : this.tree(pinsIn(term), allOf)));
+    const ways: Signal[] = [
+      { inputs: pins, table: tableOf(terms), clears: ~tableOf(terms) },
+      products.length === 1 ? products[0] : this.tree(products, anyOf),
+    ];
+    return ways.map((isSet) => ({ top: allOf([isSet, this.tree(pins, anyOf)]), isOrphanFree: false }));
+  }
+}
+
+/** A gate with these terms, on just the inputs that they read. */
+function pieceFor(terms: readonly number[]): Signal {
+  const pins = pinsIn(union(terms));
+  if (pins.length === 1) return pins[0];
+  const newPins = Array.from({ length: (pins.at(-1) ?? 0) + 1 }, (_, pin) => pins.indexOf(pin));
+  return { inputs: pins, table: movePins({ table: tableOf(terms) }, newPins).table };
+}
+
+function withOr(terms: readonly number[], others: readonly Signal[]): Piece {
+  const own = pieceFor(terms);
+  if (typeof own === 'number') return anyOf([own, ...others]);
+  const extra = others.slice(0, 5).map((_, index) => 1 << (own.inputs.length + index));
+  return { inputs: [...own.inputs, ...others], table: own.table | tableOf(extra) };
+}
+
+/** Past this many terms, only the partition into single ones is tried. */
+const MOST_TERMS = 7;
+
+function partitions(terms: readonly number[]): number[][][] {
+  if (terms.length > MOST_TERMS) return [terms.map((term) => [term])];
+  return terms.reduce<number[][][]>(
+    (ways, term) =>
+      ways.flatMap((shares) => [
+        [...shares, [term]],
+        ...shares.map((_, at) => shares.map((share, index) => (index === at ? [...share, term] : share))),
+      ]),
+    [[]],
+  );
+}
+
+/** Pieces that hold come out of reset in the state of the gate that they are part of. */
+function draftPieces(gate: Draft, top: Piece, { netNames, acks }: DecomposeContext): Draft[] {
+  const drafts: Draft[] = [];
+  const add = (
+    { inputs: signals, table, clears }: Piece,
+    output: Net,
+    ending: Pick<Program, 'inverted' | 'resetState'>,
+  ): Net => {
+    const inputs = signals.map((signal) => (typeof signal === 'number' ? gate.inputs[signal] : inner(signal)));
+    drafts.push({ kind: 'element', inputs, output, table, clears, ...ending, origins: gate.origins });
+    return output;
+  };
+  let count = 0;
+  const inner = (piece: Piece): Net => {
+    const net = netNames.push(`${netNames[gate.output]}$piece${++count}`) - 1;
+    if (acks.has(gate.output)) acks.add(net);
+    const holds = piece.clears === undefined && !piece.inputs.every((_, pin) => tableSets(piece.table, 1 << pin));
+    return add(piece, net, { inverted: false, resetState: holds ? gate.resetState : undefined });
+  };
+  add(top, gate.output, { inverted: gate.inverted, resetState: gate.resetState });
+  return drafts;
+}
+
+function cannotHold({ origins: [origin] }: Draft): DesignError {
+  const gate = origin ? `"${origin.name}", a ${origin.cell}` : 'a constant';
+  return new DesignError(
+    `the design does not fit: the element cannot be made into ${gate}. Its functions need at least TH11, TH12 and TH22`,
+  );
+}
+
+function orphanWarning(gates: readonly Draft[]): Notice {
+  const [{ name, cell, location }] = gates[0].origins;
+  const others = gates.length > 1 ? ` and ${plural(gates.length - 1, 'other gate')}` : '';
+  const message = `the element cannot hold "${name}" (${cell})${others} whole, and no split was found that is shown to make no gate orphan`;
+  return {
+    severity: 'warning',
+    message: `${message}. The pieces rely on settling before the next token comes`,
+    location,
+  };
+}
