@@ -86,7 +86,11 @@ export function buildStages(
   onProgress?.('map', '');
   const mapping = map(netlist, options);
   clock.enter('place');
-  const { placement: unwired, timing, wiring } = placeAndWire(mapping, {
+  const {
+    placement: unwired,
+    timing,
+    wiring,
+  } = placeAndWire(mapping, {
     architecture,
     objective,
     seed,
@@ -118,7 +122,14 @@ export function buildStages(
     ...(feedback && { feedbackMarginPs: feedback.marginPs }),
     seconds: clock.stop(),
   };
-  checkBuild({ mapping, rebuilt: unwired.network, placement, configuration, wirelength: report.wirelength, constraints });
+  checkBuild({
+    mapping,
+    rebuilt: unwired.network,
+    placement,
+    configuration,
+    wirelength: report.wirelength,
+    constraints,
+  });
   const notices = [...mapping.notices, ...(feedback ? [feedback.notice] : [])];
   return { configuration, report, notices, mapping, placement, routing };
 }
@@ -134,7 +145,8 @@ function placeAndWire(mapping: Mapping, options: PlaceOptions): ReturnType<typeo
       timing?.movePins(movedConnections(wiring));
       return { placement, timing, wiring };
     }
-    if (wanted <= least) throw new DesignError('the design does not fit: the crossbar is too sparse. Raise "cluster.crossbar"');
+    if (wanted <= least)
+      throw new DesignError('the design does not fit: the crossbar is too sparse. Raise "cluster.crossbar"');
   }
 }
 

@@ -20,7 +20,14 @@ export interface FinishedBuild {
 }
 
 /** A problem here is never the design's fault, so it is a plain `Error`. */
-export function checkBuild({ mapping, rebuilt, placement, configuration, wirelength, constraints }: FinishedBuild): void {
+export function checkBuild({
+  mapping,
+  rebuilt,
+  placement,
+  configuration,
+  wirelength,
+  constraints,
+}: FinishedBuild): void {
   const checks = {
     'completion tree': treeProblems(mapping, rebuilt),
     packing: packingProblems(placement),

@@ -8,7 +8,17 @@
 import type { Architecture } from '../../fabric/architecture.js';
 
 import { Grid } from '../../fabric/grid.js';
-import { EAST, INPUT_PIN, NORTH, OUTPUT_PIN, pinSide, SOUTH, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
+import {
+  EAST,
+  INPUT_PIN,
+  NORTH,
+  OUTPUT_PIN,
+  pinSide,
+  SOUTH,
+  STEP_X,
+  STEP_Y,
+  WEST,
+} from '../../fabric/routing-graph.js';
 import { pinCountOf } from '../model/element.js';
 
 export type Point = readonly [x: number, y: number];

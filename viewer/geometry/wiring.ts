@@ -10,7 +10,8 @@ import { ROOT } from '../../par/route/search.js';
 import type { Branch, Wiring } from './routes.js';
 
 export function wiringOfCircuit(routed: RoutedCircuit): Wiring {
-  const { device, sites, entryNodes, drivers, nodeNets, arrivalPs, blocks, pinout, wirePs, gatePs, energiesFj } = routed;
+  const { device, sites, entryNodes, drivers, nodeNets, arrivalPs, blocks, pinout, wirePs, gatePs, energiesFj } =
+    routed;
   const branches = new Map<number, Branch>();
   nodeNets.forEach((net, node) => {
     if (net !== TIED_LOW) branches.set(node, { node, arrivalPs: arrivalPs[node], branches: [] });
@@ -20,7 +21,14 @@ export function wiringOfCircuit(routed: RoutedCircuit): Wiring {
     if (drivers[node] === NO_NODE) roots.set(nodeNets[node], branch);
     else branches.get(drivers[node])?.branches.push(branch);
   }
-  return { device, circuit: { blocks, pinout, wirePs, gatePs, energiesFj }, sites, roots, entryNodes, overused: new Set() };
+  return {
+    device,
+    circuit: { blocks, pinout, wirePs, gatePs, energiesFj },
+    sites,
+    roots,
+    entryNodes,
+    overused: new Set(),
+  };
 }
 
 export function wiringOfAttempt(placement: Placement, routing: Routing): Wiring {

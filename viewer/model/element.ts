@@ -66,7 +66,9 @@ export function readElement({ circuit, architecture }: Layout, signals: Float32A
   }
   return {
     ...common,
-    entries: Array.from({ length: 1 << tablePins }, (_, address) => Number(tableSets(block.table, addressOf(address, tablePins) | permit))),
+    entries: Array.from({ length: 1 << tablePins }, (_, address) =>
+      Number(tableSets(block.table, addressOf(address, tablePins) | permit)),
+    ),
     action: tableSets(block.table, mask) ? 'set' : tableSets(block.clears ?? HYSTERESIS, mask) ? 'clear' : 'hold',
     isSetting: tableSets(block.table, mask),
     state: nextState(block, output ^ Number(block.inverted), mask),

@@ -34,9 +34,9 @@ export function inspectPanel(state: State): HTMLElement {
   return panel;
 }
 
-function stateOf({ layout: { circuit } }: Design, signals: Float32Array, block: number): string {
-  if (isPad(circuit.blocks[block])) return `level ${levelAfter(signals, block)}`;
-  const { pins, action, state, output, reset, inverted } = readElement(circuit, signals, block);
+function stateOf({ layout }: Design, signals: Float32Array, block: number): string {
+  if (isPad(layout.circuit.blocks[block])) return `level ${levelAfter(signals, block)}`;
+  const { pins, action, state, output, reset, inverted } = readElement(layout, signals, block);
   const levels = pins.map(({ name, level }) => `${name}=${level}`).join(' ');
   return `${levels} → ${action}\nstate ${state}, output ${output}\n${[reset, inverted ? 'inverted' : ''].filter(Boolean).join(', ')}`;
 }

@@ -1,6 +1,6 @@
 /** Writes on the tiles in view, as much as there is room for. */
 import { netName } from '../../fabric/network.js';
-import { EAST, NORTH, pinSide, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
+import { EAST, NORTH, OUTPUT_PIN, pinSide, STEP_X, STEP_Y, WEST } from '../../fabric/routing-graph.js';
 import { clamp } from '../../par/place/bounds.js';
 import type { Design } from '../app/state.js';
 import { BODY, centreOf, ELEMENT_LEFT, ELEMENT_RIGHT, enclosing, type Point } from '../geometry/plan.js';
@@ -91,13 +91,13 @@ function letterElement(
 
 function letterPins({ context, camera }: Ink, { plan }: Design, tile: number): void {
   const { grid } = plan;
-  const name = (text: string, pin: number, at: Point): void => {
-    const [side, [x, y]] = [pinSide(grid, tile, pin), camera.toScreen(at)];
+  const name = (text: string, pin: number, at: Point, kind?: number): void => {
+    const [side, [x, y]] = [pinSide(grid, tile, pin, kind), camera.toScreen(at)];
     const place: Point = side <= WEST ? [x + 10 * STEP_X[side], y - 6] : [x + 10, y - 7 * STEP_Y[side]];
     write(context, text, place, { size: 8, colour: colours.quiet, align: 'center' });
   };
   for (let pin = 0; pin < grid.inputPins(tile); pin++) name(`I${pin}`, pin, plan.inputPin(tile, pin));
-  for (let slot = 0; slot < grid.slots(tile); slot++) name(`O${slot}`, slot, plan.outputPin(tile, slot));
+  for (let slot = 0; slot < grid.slots(tile); slot++) name(`O${slot}`, slot, plan.outputPin(tile, slot), OUTPUT_PIN);
 }
 
 /** From afar, a group of pads is named by the channels and acknowledges in it. */
