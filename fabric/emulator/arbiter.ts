@@ -22,6 +22,8 @@ const NOBODY = -1;
 export class Arbiter {
   private owner = NOBODY;
   private ownedSincePs = -1;
+  /** When a release last passed the mutex straight to a request that was waiting. */
+  private handedOverAtPs = -1;
   private freeAtPs = 0;
   private coin: number;
   private readonly requests = new Set<number>();
@@ -65,6 +67,12 @@ export class Arbiter {
 
   private release(half: number, nowPs: number): void {
     this.owner = NOBODY;
+    if (this.handedOverAtPs === nowPs) {
+      // Both requests fell together, so the second was never granted.
+      this.scheduler.withdraw(half);
+      return;
+    }
+    if (this.requests.size > 0 && nowPs >= this.freeAtPs) this.handedOverAtPs = nowPs;
     this.freeAtPs = Math.max(this.freeAtPs, nowPs + this.circuit.gatePs[gateDelayIndex(half, 0, 0)]);
     this.scheduler.toggle(half, nowPs, this.freeAtPs);
     for (const waiting of this.requests) this.grant(waiting, nowPs);
