@@ -1,6 +1,8 @@
 // Starts a headless Chromium for the browser tests, the viewer's benchmark and the screenshots.
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
@@ -14,13 +16,28 @@ const QUIET = [
 // WebGL in software behaves the same on every machine, with or without a graphics card.
 const SOFTWARE_WEBGL = ['--disable-gpu', '--enable-unsafe-swiftshader'];
 
+/** After this long, a lock is taken to have been left by a run that was stopped. */
+const UNPACK_PATIENCE_MS = 60_000;
+
 export const VIEWPORT = { width: 1280, height: 720 };
 
 /** The one that CHROMIUM names, or one on the PATH, or failing those the one that is installed with the package. */
 async function findChromium() {
   const folders = (process.env.PATH ?? '').split(delimiter);
   const onPath = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) => existsSync(path));
-  return process.env.CHROMIUM || onPath || (await import('@sparticuz/chromium')).default.executablePath();
+  return process.env.CHROMIUM || onPath || unpackChromium();
+}
+
+/** Test files start together, and none may run the browser while another is still unpacking it. */
+async function unpackChromium() {
+  const lock = join(tmpdir(), 'nullfab-chromium.lock');
+  const deadlineMs = Date.now() + UNPACK_PATIENCE_MS;
+  while (!mkdirSync(lock, { recursive: true }) && Date.now() < deadlineMs) await setTimeout(100);
+  try {
+    return await (await import('@sparticuz/chromium')).default.executablePath();
+  } finally {
+    rmSync(lock, { recursive: true, force: true });
+  }
 }
 
 export async function launchBrowser() {

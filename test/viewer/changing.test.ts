@@ -84,11 +84,11 @@ describe('changing a design', () => {
 
     const large = file('examples/pipeline.v')
       .content.toString()
-      .replace('pipeline #(parameter N = 4)', 'pipeline #(parameter N = 20)');
+      .replace('pipeline #(parameter N = 4)', 'pipeline #(parameter N = 16)');
     await user.drop({ name: 'large.v', content: large });
     await eventually(() => user.page.getByRole('progressbar').innerText()).toMatch(/^place \d+%/);
     await user.sees('Overused wire');
-    await user.press('Cancel');
+    await user.button('Cancel').press('Enter');
     await user.sees('NULL wavefront');
 
     const bitstream = encodeBitstream(build(netlist).configuration);

@@ -62,7 +62,7 @@ describe('finding out why', () => {
 
   it('finds gates by name and by the tree, zooms into one, and colours the device', async () => {
     const user = await open({ ...mended, feed: {} });
-    await user.press('Next token');
+    for (let token = 0; token < 4; token++) await user.press('Next token');
     await user.find('odd');
     await user.sees('THXOR0 odd (next_1, x_0, state_1, x_1, state_0);');
     expect((await user.rowsOf('Reads')).map(([, net]) => net).sort()).toEqual(['state_0', 'state_1', 'x_0', 'x_1']);

@@ -98,6 +98,12 @@ async function countInPicture({ png, colours }: { png: string; colours: string[]
   });
 }
 
+/** Sixty frames a second of WebGL in software would take the CPU that the tests need. */
+function slowDisplay(): void {
+  const request = window.requestAnimationFrame;
+  window.requestAnimationFrame = (callback) => window.setTimeout(() => request(callback), 100);
+}
+
 export function numberIn(text: string): number {
   return Number(/\d[\d,]*/.exec(text)?.[0].replaceAll(',', ''));
 }
@@ -124,6 +130,7 @@ export function useBrowser(): (
     closers.push(() => page.close(), server.close);
     page.setDefaultTimeout(PATIENCE_MS);
     page.on('pageerror', (error) => errors.push(error));
+    await page.addInitScript(slowDisplay);
     await prepare?.(page);
     await page.goto(server.url);
     return new User(page);
