@@ -27,7 +27,8 @@ export class Batch {
     // This form keeps one copy of a file that many points share.
     store.writeWhole(planPath, serialize(plan));
     store.writeWhole(scriptPath, `#!/bin/sh\nexec ${words.map(quote).join(' ')} "$SLURM_ARRAY_TASK_ID"\n`);
-    this.sbatchArguments = [`--chdir=${this.folder}`, '--output=%a.log', scriptPath];
+    // Slurm reads the whole path as a pattern, in which %a is the task's index.
+    this.sbatchArguments = [`--output=${this.folder.replaceAll('%', '%%')}/%a.log`, scriptPath];
   }
 
   /** How the log of a job's task ends, which is where Slurm says why it stopped one. */

@@ -70,7 +70,7 @@ function failureTable(trials: readonly Trial[]): Content {
   const lines = trials.flatMap(({ workload, variant, rows }) => {
     const alike = groupBy(
       rows.filter(({ status }) => status !== 'ok'),
-      ({ status, reason }) => `${status} ${reason}`,
+      ({ status }) => status,
     );
     return [...alike.values()].map((group) => {
       const [{ status, reason }] = group;
@@ -79,7 +79,12 @@ function failureTable(trials: readonly Trial[]): Content {
     });
   });
   const header = ['Design', 'Architecture', 'Seeds', 'Status', 'Reason'].map((title) => element('th', {}, title));
-  return table('Failures', 'These runs count towards no chart.', header, lines);
+  return table(
+    'Failures',
+    "These count towards no figure. The reason is the first seed's; results.csv has them all.",
+    header,
+    lines,
+  );
 }
 
 function figureTable(trials: readonly Trial[]): Content {

@@ -8,7 +8,7 @@ import { extent } from './scale.js';
 
 const FIGURE_ROOM = 66;
 /** From dark to light, so that they differ in grey too. */
-const PART_COLOURS = ['#16395f', '#5d93c4', '#cfe0ef'];
+const PART_COLOURS = ['#16395f', '#7aaad4', '#d8e6f2'];
 
 interface Column extends Omit<Metric, 'field'> {
   figureOf(trial: Trial): number | undefined;

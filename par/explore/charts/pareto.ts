@@ -69,7 +69,7 @@ export function paretoChart(trials: readonly Trial[], architectures: readonly st
 
 function panel(candidates: readonly Candidate[], architectures: readonly string[], right: number): Content {
   const centred = { ...NOTE, 'text-anchor': 'middle' };
-  if (candidates.length === 0) return text('No run passed and gave a cycle time', right / 2, PANEL_HEIGHT / 2, centred);
+  if (candidates.length === 0) return text('Too few tokens to give a cycle time', right / 2, PANEL_HEIGHT / 2, centred);
   const x = scaleFor(
     candidates.map(({ area }) => area),
     LEFT,

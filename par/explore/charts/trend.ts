@@ -54,7 +54,7 @@ export function trendChart(
     meansOf: (own, field) => fairMeans(own, field, stepOf, (trial) => JSON.stringify(others(trial))),
   };
   const height = BOTTOM + 32 + (trend.isSlanted ? longest * 0.6 : 0);
-  const designs = [...groupBy(trials, ({ design }) => design)].filter(([, own]) => measuredIn(own).length > 0);
+  const designs = [...groupBy(trials, ({ design }) => design)];
   const paths = columns.map((column) => column.slice(column.indexOf('.') + 1));
   const means = trials.some((trial) => others(trial).length > 0)
     ? ', and geometric means over the other swept values'
@@ -91,15 +91,21 @@ function panel(trials: readonly Trial[], metric: Metric, trend: Trend): Content 
   if (values.length === 0) return undefined;
   const y = scaleFor([0, ...values], BOTTOM, TOP);
   const x = (step: number): number => LEFT + ((step + 0.5) / steps.length) * (width - LEFT - 12);
+  // Architectures often agree on a figure, and would hide each other.
+  const aside = (series: number): number =>
+    (series - (lines.length - 1) / 2) * Math.min(6, (x(1) - x(0)) / 2 / lines.length);
   const stepLook = isSlanted ? { 'text-anchor': 'end', transform: 'rotate(-40)' } : { 'text-anchor': 'middle' };
   const draw = (means: Map<string, number>, series: number): Content =>
     steps.map((step, index) => {
       const [value, next] = [means.get(step), means.get(steps[index + 1])];
       if (value === undefined) return undefined;
-      const here: [number, number] = [x(index), y.place(value)];
+      const here: [number, number] = [x(index) + aside(series), y.place(value)];
       return [
         next !== undefined &&
-          pathThrough([here, [x(index + 1), y.place(next)]], { stroke: colourOf(series), 'stroke-width': 1.8 }),
+          pathThrough([here, [x(index + 1) + aside(series), y.place(next)]], {
+            stroke: colourOf(series),
+            'stroke-width': 1.8,
+          }),
         marker(series, ...here, `${architectures[series]} at ${step}: ${metric.format(value)}`),
       ];
     });
