@@ -25,7 +25,7 @@ export async function exploreCommand(paths: string[], flags: ExploreFlags): Prom
   const signal = abortOnSignals();
   let failures = 0;
   const onRow = (row: SweepRow, done: number, total: number): void => {
-    if (row.status !== 'ok' && failures++ < FAILURES_SHOWN) say(`${describe(row)}: ${row.status}: ${row.reason}`);
+    if (row.status !== 'ok' && failures++ < FAILURES_SHOWN) say(`${describe(row)}: ${row.reason}`);
     showProgress('explore', harmless(`${done} of ${total}: ${describe(row)}`));
   };
   try {

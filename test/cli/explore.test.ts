@@ -64,7 +64,6 @@ describe('explore', () => {
 
   it.each([
     [['--set', 'cluster.elephants=4'], 'unknown field "cluster.elephants"'],
-    [['--param', 'N=2'], 'no design has the parameter "N"'],
     [['--retries', '1'], '--retries needs --slurm'],
   ])('refuses %j before any work', async (flags, message) => {
     const folder = awkwardFolder();

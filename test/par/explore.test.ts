@@ -63,6 +63,7 @@ describe("a sweep's points", () => {
     [{ fields: [{ padsPerTile: [4] }, { padsPerTile: [6] }] }, 'the field "padsPerTile" is given twice'],
     [{ build: { channelWidth: 7 } }, 'channelWidth'],
     [{ architectures: [smith, smith] }, 'the architecture "smith" is given twice'],
+    [{ parameters: [{ N: ['2'] }] }, 'no design has the parameter "N"'],
     [{ seeds: [] }, 'at least one seed'],
   ])('are refused when the sweep is at fault (%#)', (fault, message) => {
     expect(() => pointsOf({ designs: [and], ...fault })).toThrow(message);
