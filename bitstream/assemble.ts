@@ -89,11 +89,13 @@ class Assembler {
     const fields = new Map(pairs);
     const field = (key: string): string => fields.get(key) ?? this.fail(`this ${kind} needs a "${key}"`);
     const pads = (text: string): number[] => (text.match(/\S+/g) ?? []).map((word) => this.padNamed(word));
+    const whole = (text: string): number =>
+      /^\s*-?\d{1,15}\s*$/.test(text) ? Number(text) : this.fail(`"${text.slice(0, 30)}" is not a whole number`);
     if (kind === 'nullfab') {
       checkVersion(Number(name), this.location);
       this.hasVersion = true;
     } else if (kind === 'design') this.name = name;
-    else if (kind === 'size') this.describeDevice(Number(name), Number(field('channel_width')), field('architecture'));
+    else if (kind === 'size') this.describeDevice(whole(name), whole(field('channel_width')), field('architecture'));
     else if (kind === 'reset') this.reset = parse(resetSchema, { name, active: field('active') }, this.location);
     else if (kind === 'channel') {
       const digits = field('digits').split(',').map(pads);
@@ -106,7 +108,7 @@ class Assembler {
       };
       this.channels.push(parse(channelSchema, channel, this.location));
     } else if (kind === 'port') {
-      const range = fields.get('range')?.split(':').map(Number);
+      const range = fields.get('range')?.split(':').map(whole);
       this.ports.push(
         parse(portSchema, { name, direction: field('direction'), range, bits: pads(field('pads')) }, this.location),
       );

@@ -55,6 +55,7 @@ describe('dump and assemble', () => {
     ['X1Y1.LE0.DP[2:1] = 4', 'the value does not fit'],
     ["X1Y1.LE0.DP[2:1] = 2'b12", 'is not a number'],
     ['{ colour = "red" }', '"colour" is not an annotation'],
+    ['{ size = "", channel_width = "2" }', '"" is not a whole number'],
     ['<bits>', 'is not FASM'],
   ])('refuse %s at its line', (line, message) => {
     const refused = refusal(() => assemble(fasm + line));
