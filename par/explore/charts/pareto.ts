@@ -23,6 +23,8 @@ import { extent, horizontalRules, scaleFor, verticalRules } from './scale.js';
 const PANEL_HEIGHT = 320;
 const [LEFT, TOP, BOTTOM] = [72, 32, PANEL_HEIGHT - 52];
 const LABEL_ROOM = 220;
+/** Among more marks than this, a name could be anyone's, so only the front is named. */
+const CROWD = 10;
 
 export interface Candidate {
   readonly trial: Trial;
@@ -99,7 +101,7 @@ function panel(candidates: readonly Candidate[], architectures: readonly string[
       marker(series, across, down, tip, index < front.length),
     ];
   });
-  const names = inOrder.map(({ trial }) => trial.settings || trial.arch);
+  const names = (inOrder.length > CROWD ? front : inOrder).map(({ trial }) => trial.settings || trial.arch);
   return [
     horizontalRules(y, CYCLE_TIME, LEFT, right),
     verticalRules(x, AREA.format, TOP, BOTTOM),
