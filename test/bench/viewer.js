@@ -1,15 +1,18 @@
 // Measures the viewer while it runs a design: main-thread CPU for each frame drawn, and memory over a long run.
 //
-//   node test/bench/viewer.js [X.nfb or sources, and any flags of `view`]
+//   node test/bench/viewer.js [X.nfb or sources, and any flags of `view`; by default, pipemult32]
 //
 // WebGL runs in software here, so frames come slowly, and each bears text updates that are shared among several at a
 // normal rate. Each zoom level is therefore measured twice: as it is, and with every draw call cut to one triangle.
 // That leaves the main thread all its work, and spares only the work that a graphics card would do.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { launchBrowser, VIEWPORT } from '../../scripts/browser.js';
 import { root } from '../../scripts/paths.js';
+import { subjectOf } from './subjects.js';
 
 const QUICK_FRAMES = 300;
 const SLOW_FRAMES = 40;
@@ -17,7 +20,9 @@ const MEMORY_SAMPLES = 8;
 const SAMPLE_MS = 10_000;
 
 const given = process.argv.slice(2);
-const design = given.length > 0 ? given : [join(root, 'examples/pipeline.v'), '--param', 'N=32'];
+const folder = mkdtempSync(join(tmpdir(), 'nullfab-viewer-'));
+process.once('exit', () => rmSync(folder, { recursive: true }));
+const design = given.length > 0 ? given : subjectOf('pipemult32', folder).sources;
 const command = [join(root, 'cli/nullfab.js'), 'view', '--no-open', ...design];
 const server = spawn(process.execPath, command, { stdio: ['ignore', 'pipe', 'inherit'] });
 server.once('exit', (code) => code && process.exit(code));
