@@ -24,7 +24,8 @@ function modelOf(cell) {
   });
   if (hasReset(cell)) rows.push(`${'? '.repeat(inputs)}1 : ? : ${Number(cell.endsWith('d'))};`);
   const pins = [...'abcd'.slice(0, inputs), ...(hasReset(cell) ? ['rst'] : [])].join(', ');
-  return `primitive ${cell}_table (output reg z, input ${pins});
+  return `primitive ${cell}_table (z, ${pins});
+output z; reg z; input ${pins};
 table
 ${rows.join('\n')}
 endtable

@@ -8,7 +8,7 @@ import { randomTokens } from './subjects.js';
 const WIDTH = 60;
 const LIKE_VPR = ['--no-embed', '--objective', 'wire'];
 /** A timed run is of about this many tokens times gates, which takes each tool a second or two. */
-const WORK = { nullfab: 5e7, icarus: 1e6 };
+const WORK = { nullfab: 5e7, icarus: 2e6 };
 const SHORT_RUN = 2;
 
 export const MEASURES = {

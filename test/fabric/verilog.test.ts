@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { type Configuration, exportVerilog, type Netlist, randomVectors, run } from '../../index.js';
 import { generate } from '../bench/designs.js';
-import { benchFor, hasIcarus } from '../bench/icarus.js';
+import { benchFor, hasIcarus, modelsFor } from '../bench/icarus.js';
 import { example, generated, scratchFolder, throughBytes } from '../support.js';
 import { coinToss, digitwise, glitch } from './circuits.js';
 import { recordWaves, type Wave } from './waves.js';
@@ -65,10 +65,12 @@ describe.skipIf(!hasIcarus())('Icarus, running the exported device', () => {
     expect(simulated.sort()).toEqual(emulated.sort());
   });
 
-  it('gives right answers to the bench of the source, whose name and ports it has', () => {
+  it('can take the place of its source in a bench, since it has the same name and ports', () => {
     const { builder } = generate('pipemult3');
     const inputs = { a: [7n, 0n, 5n, 3n], b: [7n, 6n, 2n, 1n] };
     const device = exportVerilog(throughBytes(generated('pipemult3')));
-    expect(simulate(device, benchFor(builder, inputs)).slice(0, 4)).toEqual(['49', '0', '10', '3']);
+    for (const design of [device, `${modelsFor(builder)}\n${builder.toVerilog()}`]) {
+      expect(simulate(design, benchFor(builder, inputs))).toEqual(['49', '0', '10', '3']);
+    }
   });
 });
