@@ -44,7 +44,7 @@ if (options.vpr && !options.vprArch) program.error('--vpr needs --vpr-arch');
 
 const folder = mkdtempSync(join(tmpdir(), 'nullfab-bench-'));
 process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-const versions = peerVersions(options.vpr);
+const versions = peerVersions(options.vpr, folder);
 const vpr = versions.VPR && { program: options.vpr, architecture: options.vprArch };
 for (const [peer, version] of Object.entries(versions))
   if (!version) console.error(`${peer} is absent, and is skipped`);

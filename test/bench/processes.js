@@ -46,7 +46,9 @@ export function runVpr({ program, architecture }, { blif, seed, width, cwd }) {
   };
 }
 
-export function peerVersions(vpr) {
-  const versionOf = (program, flag) => /version:? (\d[\w.]*)/i.exec(spawnSync(program, [flag]).stdout ?? '')?.[1];
+/** VPR leaves a log wherever it runs, even for this. */
+export function peerVersions(vpr, cwd) {
+  const versionOf = (program, flag) =>
+    /version:? (\d[\w.]*)/i.exec(spawnSync(program, [flag], { cwd }).stdout ?? '')?.[1];
   return { VPR: vpr && versionOf(resolve(vpr), '--version'), 'Icarus Verilog': versionOf('iverilog', '-V') };
 }
