@@ -98,7 +98,7 @@ export function buildStages(
     onStep: (stage, fraction, grid, positions) => {
       clock.enter(stage);
       onProgress?.(stage, stage === 'place' ? `${Math.round(100 * fraction)}%` : '');
-      watcher.onPositions?.(mapping, grid, positions);
+      if (positions) watcher.onPositions?.(mapping, grid, positions);
     },
   });
   const placement = { ...unwired, network: wiring.network };

@@ -85,7 +85,8 @@ function checkOptions(channels: readonly Channel[], vectors: Vectors, options: R
     throw new InputError(`no channel is called ${quoteList(unknown)}. There are ${quoteList(names)}`);
   const unfed = channels.filter(({ name, direction }) => direction === 'input' && !vectors.has(name));
   if (unfed.length > 0) throw new InputError(`there are no tokens for ${quoteList(unfed.map(({ name }) => name))}`);
-  const { jitterPercent = 0, responsePs = 1, idleLimitPs = 1, tokens = 1 } = options;
+  const { jitterPercent = 0, responsePs = 1, idleLimitPs = 1, tokens = 1, seed = 1 } = options;
+  if (!Number.isSafeInteger(seed)) throw new InputError('the seed must be a whole number');
   if (!(jitterPercent >= 0 && jitterPercent < 100)) throw new InputError('the jitter must be from 0 to below 100%');
   if (!Number.isSafeInteger(responsePs) || responsePs < 1)
     throw new InputError('the response time must be 1 ps or more');

@@ -9,9 +9,9 @@ import { clamp } from '../place/bounds.js';
 
 const settings = {
   /** Tokens are chosen to give about this many events, within the limits below. */
-  events: 100_000,
-  leastTokens: 10,
-  mostTokens: 100,
+  events: 200_000,
+  leastTokens: 8,
+  mostTokens: 250,
   /** Every branch is given this delay. It only decides which term of a gate is met first. */
   branchPs: 300,
 };

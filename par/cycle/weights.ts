@@ -6,9 +6,12 @@ import { Retimer } from './timing.js';
 
 const settings = {
   /** What the whole cycle time is worth, in tiles of wire for each block of the design. */
-  worth: 75,
+  worth: 110,
+  /** Weights are raised to this power about a middling one, so that cycles a little short of the slowest count too. */
+  evenness: 0.85,
+  middlingWeight: 0.02,
   /** The share of each update that is new. The rest remembers cycles that were slowest before, lest they come back. */
-  blend: 0.3,
+  blend: 0.25,
 };
 
 /** What a picosecond on each connection is worth, kept up to date as the delays change. */
@@ -56,7 +59,10 @@ export class CycleWeights {
     const { weights } = this;
     const sensitivities = this.retimer.sensitivities(wirePs, softnessPs);
     const worth = settings.worth * this.network.blocks.length;
-    for (let at = 0; at < weights.length; at++)
-      weights[at] += settings.blend * (worth * sensitivities[at] - weights[at]);
+    const { blend, evenness, middlingWeight } = settings;
+    for (let at = 0; at < weights.length; at++) {
+      const weight = sensitivities[at] && middlingWeight * ((worth * sensitivities[at]) / middlingWeight) ** evenness;
+      weights[at] += blend * (weight - weights[at]);
+    }
   }
 }

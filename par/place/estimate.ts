@@ -34,14 +34,15 @@ export function estimateDelays(blocks: readonly Block[], { x, y }: Positions, ar
   const { padIn, padOut, crossbar } = architecture.delaysPs;
   const delayBetween = delayEstimator(architecture);
   const delaysPs = new Int32Array(blocks.length * PINS);
-  const sendingPs = Int32Array.from(blocks, ({ kind }) => (kind === 'inputPad' ? padIn : 0));
+
   for (let block = 0; block < blocks.length; block++) {
     const { kind, inputs } = blocks[block];
     for (let pin = 0; pin < inputs.length; pin++) {
       const driver = inputs[pin];
       if (driver === TIED_LOW) continue;
       const routePs = delayBetween(Math.abs(x[block] - x[driver]), Math.abs(y[block] - y[driver]));
-      delaysPs[block * PINS + pin] = sendingPs[driver] + routePs + (kind === 'outputPad' ? padOut - crossbar : 0);
+      delaysPs[block * PINS + pin] =
+        (blocks[driver].kind === 'inputPad' ? padIn : 0) + routePs + (kind === 'outputPad' ? padOut - crossbar : 0);
     }
   }
   return delaysPs;

@@ -39,9 +39,8 @@ export interface Ties {
 /** A tie this light changes no decision, and would only slow the placer. */
 const LIGHTEST_WEIGHT = 2e-4;
 
-export function tiesOf(blocks: readonly Block[], connectionWeights?: Float32Array): Ties {
+export function tiesOf(blocks: readonly Block[], connectionWeights: Float32Array): Ties {
   const forEachEnd = (visit: (block: number, other: number, weight: number) => void): void => {
-    if (!connectionWeights) return;
     blocks.forEach(({ inputs }, reader) => {
       for (let pin = 0; pin < inputs.length; pin++) {
         const weight = connectionWeights[PINS * reader + pin];

@@ -15,23 +15,25 @@ import { estimateDelays } from './estimate.js';
 import { type Ties, tiesOf } from './nets.js';
 import type { Occupancy } from './occupancy.js';
 import { pack } from './pack.js';
-import { Sketch } from './sketch.js';
+import { beginSketch, type Sketch } from './sketch.js';
 
 const settings = {
-  /** The sketch is timed again after each round, from the first in which it has taken shape. */
-  sketchRounds: 20,
-  firstTimedRound: 6,
+  /** Once it has taken shape, the sketch is timed again after each round. */
+  sketchRounds: 14,
   /** Completion trees are given new shapes after one round, and gather new neighbours after that and the last. */
-  reshapeRound: 11,
-  temperatures: 20,
+  reshapeRound: 5,
+  /** A design gets one temperature for so many of each block's moves, within these limits. */
+  movesPerTemperature: 60,
+  leastTemperatures: 16,
+  mostTemperatures: 40,
   /** The first and the last, in tiles of wire. Critical connections pull harder than nets, and need more heat. */
-  temperatureRange: { wire: [1.2, 0.25], cycle: [3, 0.35] },
+  temperatureRange: { wire: [1.2, 0.25], cycle: [5, 0.35] },
   /** At the first and the last temperature. See `Retimer.sensitivities`. */
-  softnessRangePs: [450, 150],
+  softnessRangePs: [350, 100],
   /** Moves for each block, in all. Small designs get more, since they cost little. */
   leastMoves: 400,
   mostMoves: 3000,
-  moveBudget: 4e6,
+  moveBudget: 5e6,
 } as const;
 
 export interface Placement {
@@ -49,8 +51,8 @@ export interface PlaceOptions {
   readonly constraints?: Constraints;
   /** Fewer than a cluster has leaves room for the signals that a sparse crossbar needs twice. */
   readonly usableInputs?: number;
-  /** `positions` goes on changing. */
-  readonly onStep?: (stage: 'pack' | 'place', fraction: number, grid: Grid, positions: Positions) => void;
+
+  readonly onStep?: (stage: 'pack' | 'place', fraction: number, grid: Grid, positions?: Positions) => void;
 }
 
 /** Sketches, packs and anneals. The same seed gives the same placement. `timing` comes with the cycle objective. */
@@ -81,22 +83,24 @@ class Placer {
   }
 
   place(): { placement: Placement; timing?: CycleWeights } {
-    const tiles = this.anneal(this.pack(this.sketch()));
+    const tiles = this.anneal(this.pack(this.sketch().positions));
     return { placement: { network: this.network, grid: this.grid, tiles }, timing: this.timing };
   }
 
   private sketch(): Sketch {
     const { timing } = this;
-    const sketch = new Sketch(this.network, this.grid, this.confinement, this.random);
+    this.options.onStep?.('place', 0, this.grid);
+    const sketch = beginSketch(this.network, this.grid, this.confinement, this.random);
     const trees = timing ? this.looseTrees() : [];
-    for (let round = 1; round <= settings.sketchRounds; round++) {
-      sketch.advance(round / settings.sketchRounds);
-      this.options.onStep?.('place', sketch.progress / 2, this.grid, sketch);
-      if (!timing || round < settings.firstTimedRound) continue;
+    const begun = sketch.progress;
+    for (let round = 0; round <= settings.sketchRounds; round++) {
+      sketch.advance(1 - (1 - begun) * (1 - round / settings.sketchRounds));
+      this.options.onStep?.('place', sketch.progress / 2, this.grid, sketch.positions);
+      if (!timing) continue;
       if (trees.length > 0 && (round === settings.reshapeRound || round === settings.sketchRounds)) {
         this.rebuildTrees(trees, sketch, round === settings.reshapeRound ? timing.weights : undefined);
       }
-      sketch.tie(this.retime(timing, sketch, settings.softnessRangePs[0]));
+      sketch.tie(this.retime(timing, sketch.positions, settings.softnessRangePs[0]));
     }
     return sketch;
   }
@@ -113,11 +117,12 @@ class Placer {
 
   private rebuildTrees(trees: readonly CompletionTree[], sketch: Sketch, weights?: Float32Array): void {
     const blocks = [...this.network.blocks];
+    const { positions } = sketch;
     for (const tree of trees) {
       const levels = weights ? shapeForLateness(blocks, tree, weights) : levelsOf(blocks, tree);
-      for (const [gate, { block, centre }] of regroup(blocks, tree, levels, sketch)) {
+      for (const [gate, { block, centre }] of regroup(blocks, tree, levels, positions)) {
         blocks[gate] = block;
-        if (gate !== tree.gates[0]) [sketch.x[gate], sketch.y[gate]] = [centre.x, centre.y];
+        if (gate !== tree.gates[0]) sketch.move(gate, centre.x, centre.y);
       }
     }
     this.network = { ...this.network, blocks };
@@ -126,12 +131,12 @@ class Placer {
   }
 
   /** Grows the device until the clusters' input pins let everything in. */
-  private pack(sketch: Sketch): Occupancy {
+  private pack(sketch: Positions): Occupancy {
     const { blocks } = this.network;
     const { usableInputs = this.grid.architecture.cluster.inputs } = this.options;
     const sketchSize = this.grid.size;
-    const stretch = (along: Float64Array): Float64Array =>
-      along.map((at) => 0.5 + ((at - 0.5) * this.grid.size) / sketchSize);
+    const stretch = (along: ArrayLike<number>): Float64Array =>
+      Float64Array.from(along, (at) => 0.5 + ((at - 0.5) * this.grid.size) / sketchSize);
     this.options.onStep?.('pack', 1 / 2, this.grid, sketch);
     for (;;) {
       const { occupancy, homeless } = pack(
@@ -150,10 +155,15 @@ class Placer {
   }
 
   private anneal(occupancy: Occupancy): Int32Array {
-    const { temperatures, temperatureRange, softnessRangePs } = settings;
+    const { temperatureRange, softnessRangePs } = settings;
     const { timing, options } = this;
     const annealer = new Annealer(this.network, occupancy, this.confinement, this.random.bits());
     const moves = clamp(settings.moveBudget / occupancy.tiles.length, settings.leastMoves, settings.mostMoves);
+    const temperatures = clamp(
+      Math.round(moves / settings.movesPerTemperature),
+      settings.leastTemperatures,
+      settings.mostTemperatures,
+    );
     for (let step = 0; step <= temperatures; step++) {
       const cooled = step / temperatures;
       options.onStep?.('place', (1 + cooled) / 2, this.grid, annealer.positions);

@@ -6,63 +6,108 @@
 import { typicalWire } from '../../fabric/architecture.js';
 import type { Grid } from '../../fabric/grid.js';
 import { isPad, listAt, type Network } from '../../fabric/network.js';
+import { WasmInstance } from '../../fabric/wasm.js';
 import type { Random } from '../../netlist/random.js';
 import { between, type Confinement, clamp, type Positions } from './bounds.js';
-import { DensityField } from './field.js';
-import { type Nets, netsOf, type Ties, tiesOf } from './nets.js';
+import { type Nets, netsOf, type Ties } from './nets.js';
 import { spreadOnRing } from './ring.js';
+import sketchModule from './sketch.wasm.js';
 
 const settings = {
-  steps: 280,
+  steps: 400,
+  /** The share of the steps after which a sketch has its shape, and how many are begun, by the count of blocks. */
+  shapedAt: 0.62,
+  draftBudget: 50_000,
+  leastDrafts: 3,
+  mostDrafts: 6,
   maxBins: 64,
-  momentum: 0.96,
-  /** How stiff a block's nets are taken to be. Less makes longer steps, and much less makes them overshoot. */
-  caution: 0.6,
+
   /** The field's strength at the first step and the last. The first is divided by the device's area. */
-  firstStrength: 1,
+  firstStrength: 0.01,
   lastStrength: 8,
-  /** Below this many tiles a net pulls like a spring, and above it evenly. It starts as a share of the device. */
-  firstSoftness: 0.2,
+  /** Below this many tiles a net pulls like a spring, and above it evenly. It starts as one of these shares of the device. */
+  firstSoftnesses: [0.03, 0.2],
   lastSoftness: 0.7,
   /** Pads move to the edge once the overflow is below this; earlier, they would tear words apart. */
   padOverflow: 0.6,
   stepsPerPadMove: 8,
-};
+  /** How far past the centres of its outermost tiles a block may go. */
+  margin: 0.3,
+} as const;
 
-export class Sketch implements Positions {
-  readonly x: Float64Array;
-  readonly y: Float64Array;
+/** Numbers in each of a block's vectors, of which x and y are the first. */
+const LANES = 4;
+
+/** What `sketch.as.ts` exports. That file and `field.as.ts` explain the arrays. */
+interface Steps {
+  pullByNets(blockCount: number, softness: number): void;
+  pullByTies(blockCount: number, softness: number, psPerTile: number): void;
+  moveElements(count: number, size: number, bins: number, strength: number): number;
+}
+
+type FieldArray = 'cosines' | 'cosinesByBin' | 'gains' | 'density' | 'pushX' | 'pushY' | 'potential' | 'scratch';
+type StepArrays = Record<FieldArray | 'positions' | 'speeds' | 'pulls' | 'limits' | 'tieWeights', Float32Array> &
+  Record<'elements' | 'firstMember' | 'members' | 'firstTie' | 'tieOthers', Int32Array>;
+
+/**
+ * A long design unfolds from a point, and now and then a twist is caught in it that nothing later undoes. So several
+ * sketches are begun, and the shortest is kept once they have taken shape.
+ */
+export function beginSketch(network: Network, grid: Grid, confinement: Confinement, random: Random): Sketch {
+  const { draftBudget, leastDrafts, mostDrafts, firstSoftnesses, shapedAt } = settings;
+  const draft = (number: number): Sketch => {
+    const sketch = new Sketch(network, grid, confinement, random, firstSoftnesses[number % firstSoftnesses.length]);
+    sketch.advance(shapedAt);
+    return sketch;
+  };
+  let best = draft(0);
+  for (let number = 1; number < clamp(draftBudget / network.blocks.length, leastDrafts, mostDrafts); number++) {
+    const next = draft(number);
+    if (next.length < best.length) best = next;
+  }
+  return best;
+}
+
+export class Sketch {
+  private readonly steps: WasmInstance<Steps, StepArrays>;
+  private readonly pads: number[];
+  private readonly bins: number;
+  private nets: Nets;
   private stepsDone = 0;
   private padsAtEdge = false;
-  private nets: Nets;
-  private ties: Ties;
-  private readonly elements: Int32Array;
-  private readonly pads: number[];
-  private readonly field: DensityField;
-  private readonly speedX: Float64Array;
-  private readonly speedY: Float64Array;
-  /** By block: the nets' pull, and how fast it grows with distance. */
-  private readonly pullX: Float64Array;
-  private readonly pullY: Float64Array;
-  private readonly stiffness: Float64Array;
 
   constructor(
-    { blocks }: Network,
+    private readonly network: Network,
     private readonly grid: Grid,
     private readonly confinement: Confinement,
     random: Random,
+    private readonly firstSoftness: number,
   ) {
-    const nearCentre = (): number => (grid.size + 1) / 2 + (random.fraction() - 0.5) * 0.1 * grid.size;
-    this.x = Float64Array.from(blocks, nearCentre);
-    this.y = Float64Array.from(blocks, nearCentre);
-    [this.speedX, this.speedY, this.pullX, this.pullY, this.stiffness] = [0, 0, 0, 0, 0].map(
-      () => new Float64Array(blocks.length),
-    );
-    this.elements = Int32Array.from([...blocks.keys()].filter((block) => !isPad(blocks[block])));
+    const { blocks } = network;
+    this.bins = Math.min(LANES * Math.ceil(grid.size / LANES), settings.maxBins);
     this.pads = [...blocks.keys()].filter((block) => isPad(blocks[block]));
-    this.field = new DensityField(clamp(grid.size, 2, settings.maxBins));
-    this.nets = netsOf(blocks);
-    this.ties = tiesOf(blocks);
+    this.steps = new WasmInstance(sketchModule, stepArrays(network, grid, confinement, this.bins));
+    this.nets = this.rewire(network);
+    const nearCentre = (): number => (grid.size + 1) / 2 + (random.fraction() - 0.5) * 0.1 * grid.size;
+    for (const block of blocks.keys()) this.move(block, nearCentre(), nearCentre());
+  }
+
+  /** The sum of the nets' widths and heights. */
+  get length(): number {
+    const { positions } = this.steps.arrays;
+    const { first, items } = this.nets.blocks;
+    let length = 0;
+    for (let at = 0; at < 2 * (first.length - 1); at++) {
+      const net = at >> 1;
+      let least = Number.POSITIVE_INFINITY;
+      let most = Number.NEGATIVE_INFINITY;
+      for (let index = first[net]; index < first[net + 1]; index++) {
+        least = Math.min(least, positions[LANES * items[index] + (at & 1)]);
+        most = Math.max(most, positions[LANES * items[index] + (at & 1)]);
+      }
+      length += Math.max(0, most - least);
+    }
+    return length;
   }
 
   /** From 0 to 1. */
@@ -70,141 +115,113 @@ export class Sketch implements Positions {
     return this.stepsDone / settings.steps;
   }
 
-  rewire({ blocks }: Network): void {
-    this.nets = netsOf(blocks);
+  get positions(): Positions {
+    const { positions } = this.steps.arrays;
+    const [x, y] = [new Float32Array(positions.length / LANES), new Float32Array(positions.length / LANES)];
+    for (let block = 0; block < x.length; block++) {
+      x[block] = positions[LANES * block];
+      y[block] = positions[LANES * block + 1];
+    }
+    return { x, y };
   }
 
-  tie(ties: Ties): void {
-    this.ties = ties;
+  move(block: number, x: number, y: number): void {
+    this.steps.arrays.positions.set([x, y], LANES * block);
+  }
+
+  rewire({ blocks }: Network): Nets {
+    this.nets = netsOf(blocks);
+    this.steps.write({ firstMember: this.nets.blocks.first, members: this.nets.blocks.items });
+    return this.nets;
+  }
+
+  tie({ others, weights }: Ties): void {
+    this.steps.write({ firstTie: others.first, tieOthers: others.items, tieWeights: weights });
   }
 
   /** Takes steps until the given progress. */
   advance(progress: number): void {
-    const { size } = this.grid;
+    const { size, architecture } = this.grid;
+    const { call } = this.steps;
+    const wire = typicalWire(architecture);
+    const blockCount = this.network.blocks.length;
     for (; this.progress < progress; this.stepsDone++) {
-      const softness = between([Math.max(settings.firstSoftness * size, 1), settings.lastSoftness], this.progress);
-      this.padsAtEdge ||= this.stepsDone > 0 && this.field.overflow < settings.padOverflow;
+      const softness = between([Math.max(this.firstSoftness * size, 1), settings.lastSoftness], this.progress);
+      const strength = between([settings.firstStrength / size ** 2, settings.lastStrength], this.progress);
       if (!this.padsAtEdge || this.stepsDone % settings.stepsPerPadMove === 0) this.movePads();
-      this.pullByNets(softness);
-      this.pullByTies(softness);
-      this.moveElements(between([settings.firstStrength / size ** 2, settings.lastStrength], this.progress));
+      call.pullByNets(blockCount, softness);
+      call.pullByTies(blockCount, softness, wire.delayPs / wire.length);
+      const overflow = call.moveElements(blockCount - this.pads.length, size, this.bins, strength);
+      this.padsAtEdge ||= overflow < settings.padOverflow;
     }
     if (progress < 1) return;
     this.padsAtEdge = true;
     this.movePads();
   }
 
-  private pullByNets(softness: number): void {
-    const { x, y, pullX, pullY, stiffness } = this;
-    const { first, items } = this.nets.blocks;
-    for (const array of [pullX, pullY, stiffness]) array.fill(0);
-    for (let net = 0; net < x.length; net++) {
-      const [start, end] = [first[net], first[net + 1]];
-      if (start === end) continue;
-      const share = 1 / (end - start);
-      let centreX = 0;
-      let centreY = 0;
-      for (let index = start; index < end; index++) {
-        centreX += x[items[index]];
-        centreY += y[items[index]];
-      }
-      centreX *= share;
-      centreY *= share;
-      // This makes the star about as long as a tree through the same pins.
-      const weight = Math.sqrt(2 * share);
-      let sumX = 0;
-      let sumY = 0;
-      for (let index = start; index < end; index++) {
-        const block = items[index];
-        const dx = centreX - x[block];
-        const dy = centreY - y[block];
-        const springX = weight / (Math.abs(dx) + softness);
-        const springY = weight / (Math.abs(dy) + softness);
-        pullX[block] += springX * dx;
-        pullY[block] += springY * dy;
-        stiffness[block] += springX + springY;
-        sumX += springX * dx;
-        sumY += springY * dy;
-      }
-      // The centre moves with its pins, so a net as a whole pulls nowhere.
-      for (let index = start; index < end; index++) {
-        pullX[items[index]] -= sumX * share;
-        pullY[items[index]] -= sumY * share;
-      }
-    }
-  }
-
-  private pullByTies(softness: number): void {
-    const { x, y, pullX, pullY, stiffness } = this;
-    const { others, weights } = this.ties;
-    const wire = typicalWire(this.grid.architecture);
-    const psPerTile = wire.delayPs / wire.length;
-    for (let block = 0; block < x.length; block++) {
-      for (let index = others.first[block]; index < others.first[block + 1]; index++) {
-        const dx = x[others.items[index]] - x[block];
-        const dy = y[others.items[index]] - y[block];
-        const springX = (weights[index] * psPerTile) / (Math.abs(dx) + 2 * softness);
-        const springY = (weights[index] * psPerTile) / (Math.abs(dy) + 2 * softness);
-        pullX[block] += springX * dx;
-        pullY[block] += springY * dy;
-        stiffness[block] += 2 * (springX + springY);
-      }
-    }
-  }
-
-  private moveElements(strength: number): void {
-    const { x, y, speedX, speedY, field, elements, confinement } = this;
-    const { size } = this.grid;
-    const binsPerTile = field.bins / size;
-    const lastBin = field.bins - 1.001;
-    const toBins = (tiles: number): number => clamp((tiles - 0.5) * binsPerTile - 0.5, 0, lastBin);
-    const charge = field.density.length / elements.length;
-    field.density.fill(0);
-    for (let index = 0; index < elements.length; index++) {
-      field.deposit(toBins(x[elements[index]]), toBins(y[elements[index]]), charge);
-    }
-    field.solve();
-    for (let index = 0; index < elements.length; index++) {
-      const block = elements[index];
-      const binX = toBins(x[block]);
-      const binY = toBins(y[block]);
-      // Dividing by the stiffness keeps every step stable, however heavy a block's nets or dense its bin.
-      const step =
-        1 / (settings.caution * this.stiffness[block] + strength * (1 + field.sample(field.density, binX, binY)));
-      const push = strength / binsPerTile;
-      speedX[block] =
-        settings.momentum * speedX[block] + step * (this.pullX[block] + push * field.sample(field.pushX, binX, binY));
-      speedY[block] =
-        settings.momentum * speedY[block] + step * (this.pullY[block] + push * field.sample(field.pushY, binX, binY));
-      const bounds = confinement[block];
-      x[block] = clamp(x[block] + speedX[block], (bounds?.left ?? 1) - 0.3, (bounds?.right ?? size) + 0.3);
-      y[block] = clamp(y[block] + speedY[block], (bounds?.bottom ?? 1) - 0.3, (bounds?.top ?? size) + 0.3);
-    }
-  }
-
   private movePads(): void {
-    const { x, y, grid, pads } = this;
+    const { grid, pads } = this;
     const wanted = pads.map((pad) => this.centreOfNeighbours(pad));
     const tiles = this.padsAtEdge ? spreadOnRing(grid, wanted) : undefined;
     pads.forEach((pad, index) => {
       const pinned = this.confinement[pad];
-      x[pad] = pinned?.left ?? (tiles ? grid.x(tiles[index]) : wanted[index].x);
-      y[pad] = pinned?.bottom ?? (tiles ? grid.y(tiles[index]) : wanted[index].y);
+      const { x, y } = tiles ? { x: grid.x(tiles[index]), y: grid.y(tiles[index]) } : wanted[index];
+      this.move(pad, pinned?.left ?? x, pinned?.bottom ?? y);
     });
   }
 
+  /** A pad with no net stays where it is. */
   private centreOfNeighbours(pad: number): { x: number; y: number } {
+    const { positions } = this.steps.arrays;
     const { blocks, memberships } = this.nets;
-    const centre = { x: 0, y: 0 };
-    let count = 0;
-    for (let index = memberships.first[pad]; index < memberships.first[pad + 1]; index++) {
-      for (const block of listAt(blocks, memberships.items[index])) {
-        if (block === pad) continue;
-        centre.x += this.x[block];
-        centre.y += this.y[block];
-        count++;
-      }
-    }
-    return count === 0 ? { x: this.x[pad], y: this.y[pad] } : { x: centre.x / count, y: centre.y / count };
+    const [net] = listAt(memberships, pad);
+    const neighbours = net === undefined ? Int32Array.of(pad) : listAt(blocks, net).filter((block) => block !== pad);
+    const mean = (lane: number): number =>
+      neighbours.reduce((sum, block) => sum + positions[LANES * block + lane], 0) / neighbours.length;
+    return { x: mean(0), y: mean(1) };
   }
+}
+
+function stepArrays({ blocks }: Network, { size }: Grid, confinement: Confinement, bins: number): StepArrays {
+  const { margin } = settings;
+  const vectors = (count: number): Float32Array => new Float32Array(LANES * count);
+  const numbers = (count: number): Int32Array => new Int32Array(count);
+  const limits = vectors(2 * blocks.length);
+  for (const block of blocks.keys()) {
+    const { left = 1, bottom = 1, right = size, top = size } = confinement[block] ?? {};
+    limits.set([left - margin, bottom - margin, 0, 0, right + margin, top + margin], 2 * LANES * block);
+  }
+  const readings = blocks.reduce((count, { inputs }) => count + inputs.length, 0);
+  return {
+    positions: vectors(blocks.length),
+    speeds: vectors(blocks.length),
+    pulls: vectors(blocks.length),
+    limits,
+    elements: Int32Array.from([...blocks.keys()].filter((block) => !isPad(blocks[block]))),
+    firstMember: numbers(blocks.length + 1),
+    members: numbers(blocks.length + readings),
+    firstTie: numbers(blocks.length + 1),
+    tieOthers: numbers(2 * readings),
+    tieWeights: new Float32Array(2 * readings),
+    ...fieldArrays(bins),
+  };
+}
+
+function fieldArrays(bins: number): Record<FieldArray, Float32Array> {
+  const blank = new Float32Array(bins * bins);
+  const table = (entry: (row: number, column: number) => number): Float32Array =>
+    blank.map((_, index) => entry(Math.floor(index / bins), index % bins));
+  const cosine = (wave: number, bin: number): number =>
+    Math.sqrt((wave === 0 ? 1 : 2) / bins) * Math.cos((Math.PI * wave * (bin + 0.5)) / bins);
+  const stiffness = (wave: number): number => 2 - 2 * Math.cos((Math.PI * wave) / bins);
+  return {
+    cosines: table(cosine),
+    cosinesByBin: table((bin, wave) => cosine(wave, bin)),
+    gains: table((u, v) => (u + v === 0 ? 0 : 1 / (stiffness(u) + stiffness(v)))),
+    density: blank,
+    pushX: blank,
+    pushY: blank,
+    potential: blank,
+    scratch: blank,
+  };
 }
