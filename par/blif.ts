@@ -48,6 +48,9 @@ function tableOf({ inputs, table, inverted }: Block, names: readonly string[], i
         row.reduce((mask, bit, at) => mask | (bit << pins[at]), 0),
       ) !== inverted,
   );
+  // VPR fails on a table that has inputs and ignores them all.
+  if (high.length === 0 || high.length === rows.length)
+    return [`.names ${names[index]}`, ...(high.length > 0 ? ['1'] : [])];
   const signals = [...pins.map((pin) => names[inputs[pin]]), names[index]];
   return [`.names ${signals.join(' ')}`, ...high.map((row) => `${row.join('')} 1`.trim())];
 }

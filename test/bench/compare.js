@@ -1,6 +1,6 @@
 // Runs nullfab, VPR and Icarus Verilog side by side on the same netlists, and writes what it finds into the manual.
 // docs/benchmarks.md gives the method. Usage: npm run bench -- --help
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { Command } from 'commander';
@@ -33,6 +33,7 @@ const program = new Command('npm run bench --')
   .option('--seeds <numbers>', 'the seeds', '1,2,3')
   .option('--measures <names>', `any of ${Object.keys(MEASURES)}, for every design`)
   .option('--page <file>', 'the page to write the tables into', join(root, 'docs/benchmarks.md'))
+  .option('--keep <folder>', 'saves each result there as it comes, and takes those that it holds in place of measuring')
   .option('--no-page', 'only print the tables')
   .parse();
 const options = program.opts();
@@ -41,6 +42,8 @@ if (!seeds.every(Number.isSafeInteger)) program.error('the seeds must be whole n
 if (options.measures?.split(',').some((name) => !MEASURES[name]))
   program.error(`the measures are ${Object.keys(MEASURES)}`);
 if (options.vpr && !options.vprArch) program.error('--vpr needs --vpr-arch');
+
+if (options.keep) mkdirSync(options.keep, { recursive: true });
 
 const folder = mkdtempSync(join(tmpdir(), 'nullfab-bench-'));
 process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -69,12 +72,15 @@ if (options.page) {
 function measure(subject) {
   const peers = { vpr: subject.gates <= MAX_VPR_GATES ? vpr : undefined, hasIcarus: hasIcarus() };
   const runs = seeds.map((seed) => {
+    const kept = options.keep && join(options.keep, `${subject.name}-${seed}.json`);
+    if (kept && existsSync(kept)) return JSON.parse(readFileSync(kept, 'utf8'));
     const run = {};
     const context = { subject, seed, ...peers, made: new Map() };
     for (const name of (options.measures ?? PLAN[subject.name] ?? USUAL_MEASURES).split(',')) {
       console.error(`${Math.round(process.uptime())} s: ${subject.name}, seed ${seed}, ${name}`);
       run[name] = MEASURES[name](context);
     }
+    if (kept) writeFileSync(kept, JSON.stringify(run));
     return run;
   });
   return { name: subject.name, gates: subject.gates, runs };

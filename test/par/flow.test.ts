@@ -135,6 +135,12 @@ describe('a build', () => {
 });
 
 describe('BLIF', () => {
+  it('writes a gate that can never set as a constant', () => {
+    const io = { inputs: { a: { rails: ['a'] } }, outputs: { z: { rails: ['z'] } } };
+    const never = verilog("module never (input a, output z); TH22 g (z, a, 1'b0); endmodule", io);
+    expect(exportBlif(never)).toContain('.names z\n.end');
+  });
+
   it('has a table for each element, which holds its set function', () => {
     const tables = exportBlif(example('and2.v')).split(/^\./m);
     expect(tables).toContain('names t_x t_y t_z\n11 1\n');
