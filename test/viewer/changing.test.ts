@@ -63,6 +63,18 @@ describe('changing a design', () => {
     await eventually(() => user.page.getByRole('alert').innerText()).toMatch(/^typo\.json:1.*"nope" matches nothing/);
   });
 
+  it('builds afresh on another element, and shows the cycle time before and after', async () => {
+    const user = await open({ sources: [adder] });
+    await user.press('Pause');
+    await user.tab('Layout');
+    await user.sees(/ps now/);
+    await user.page.getByRole('combobox', { name: 'Architecture' }).selectOption('lamb');
+    await eventually(() => user.page.getByRole('status', { name: 'Cycle time' }).innerText()).toMatch(
+      /ps before.*ps after/s,
+    );
+    await user.sees(/11 elements/);
+  });
+
   it('opens a design that does not route, with its overused wires marked', async () => {
     const user = await open({ sources: [file('examples/mult4.v')], build: { channelWidth: 8, objective: 'wire' } });
     await user.sees('Does not route');

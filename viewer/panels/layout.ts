@@ -1,4 +1,5 @@
 /** Moves and locks clusters, routes again, and saves the result as constraints. */
+import { architectures } from '../../fabric/built-in.js';
 import { InputError } from '../../netlist/errors.js';
 import { decodeText, type SourceFile } from '../../netlist/source.js';
 import { plural } from '../../netlist/wording.js';
@@ -22,6 +23,7 @@ export function layoutPanel(state: State, loader: Loader): HTMLElement {
     h('h2', {}, 'Changes'),
     changes,
     routeForm(state, loader),
+    architectureChoice(state, loader),
     outcome,
   );
   const refusal = hint('Moving clusters needs the sources of a design. A bitstream alone cannot be routed again.');
@@ -132,6 +134,28 @@ function routeForm(state: State, loader: Loader): HTMLElement {
     row(h('label', {}, 'Tracks', tracks)),
     row(h('button', { className: 'primary' }, 'Route again'), button('Save constraints', saveConstraints)),
   );
+}
+
+/** Another element makes other clusters, so no constraint carries over. */
+function architectureChoice(state: State, loader: Loader): HTMLElement {
+  const choice = h('select', { ariaLabel: 'Architecture' });
+  effect([state.design, state.progress], () => {
+    if (state.progress.value !== undefined) return;
+    const current = state.design.value?.layout.architecture.name ?? '';
+    const names = new Set([...Object.keys(architectures), current]);
+    fill(
+      choice,
+      [...names].map((name) => h('option', { selected: name === current }, name)),
+    );
+  });
+  choice.onchange = () => {
+    const architecture = Object.values(architectures).find(({ name }) => name === choice.value);
+    const request = state.design.value?.request;
+    if (!request || !architecture) return;
+    const fresh = { architectureFile: undefined, constraintsFile: undefined, feed: state.feed.value };
+    void loader.open({ ...request, ...fresh, build: { ...request.build, architecture } }, new Floorplan());
+  };
+  return row(h('label', {}, 'Build afresh on', choice));
 }
 
 function compare({ cycle, earlierCyclePs }: State): Child {
