@@ -11,8 +11,8 @@ const VECTORS = 'examples/pipeline.csv';
 function nullfab(...parameters) {
   console.error(`\n$ nullfab ${parameters.join(' ')}`);
   const options = { cwd: root, stdio: 'inherit' };
-  const { status } = spawnSync(process.execPath, [join(root, 'cli/nullfab.js'), ...parameters], options);
-  if (status !== 0) process.exit(status ?? 1);
+  const { status, signal } = spawnSync(process.execPath, [join(root, 'cli/nullfab.js'), ...parameters], options);
+  if (status !== 0 && signal !== 'SIGINT') process.exit(status ?? 1);
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'nullfab-'));

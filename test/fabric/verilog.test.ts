@@ -3,7 +3,15 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { type Configuration, exportVerilog, type Netlist, randomVectors, run } from '../../index.js';
+import {
+  type Architecture,
+  architectures,
+  type Configuration,
+  exportVerilog,
+  type Netlist,
+  randomVectors,
+  run,
+} from '../../index.js';
 import { generate } from '../bench/designs.js';
 import { benchFor, hasIcarus, modelsFor } from '../bench/icarus.js';
 import { example, generated, scratchFolder, throughBytes } from '../support.js';
@@ -43,7 +51,7 @@ function replay({ pinout }: Configuration, device: string, waves: readonly Wave[
 }
 
 describe.skipIf(!hasIcarus())('Icarus, running the exported device', () => {
-  it.each<[string, Netlist]>([
+  it.each<[string, Netlist, Architecture?]>([
     ['a multiplier', example('mult4.v')],
     ['a loop that resets to DATA', example('quadcounter.v')],
     ['an adder whose acknowledges say "received"', example('adder8.v')],
@@ -52,8 +60,11 @@ describe.skipIf(!hasIcarus())('Icarus, running the exported device', () => {
     ['an arbiter', example('arbiter.v')],
     ['a mutex that is always tied', coinToss],
     ['a hazard', glitch],
-  ])('changes every net at the same picoseconds as the emulator, for %s', (_, netlist) => {
-    const configuration = throughBytes(netlist);
+    ...Object.values(architectures)
+      .slice(1)
+      .map((architecture) => [`a loop on ${architecture.name}`, example('quadcounter.v'), architecture]),
+  ])('changes every net at the same picoseconds as the emulator, for %s', (_, netlist, architecture) => {
+    const configuration = throughBytes(netlist, { architecture });
     const options = { vectors: randomVectors(netlist.channels, 12), seed: 5 };
     const { result, waves } = recordWaves((more) => run(configuration, { ...options, ...more }));
     expect([result.fault, result.report.tokens >= 12]).toEqual([undefined, true]);
