@@ -12,6 +12,7 @@ import { Arbiter, type Scheduler } from './arbiter.js';
 import loopModule from './loop.wasm.js';
 
 const MAX_WINDOW_PS = 64;
+const WINDOWS_PER_CALL = 2048;
 const EVENT_ORDERS = 256;
 /** Marks output pads and mutexes, which the loop hands back. */
 const EDGE = 2;
@@ -29,7 +30,7 @@ export interface Observer {
 
 /** What `loop.as.ts` exports. */
 interface Loop {
-  start(wheelAddress: number, slots: number, windowBits: number, pinBits: number): void;
+  start(wheelAddress: number, slots: number, windowBits: number, pinBits: number, delayStride: number): void;
   run(limitPs: number): void;
   halt(): void;
   listen(wanted: boolean): void;
@@ -43,9 +44,9 @@ interface Loop {
 }
 
 interface LoopArrays {
-  /** By block: its pins, with its state above them. */
-  readonly words: Uint8Array;
-  /** Two for each block: the pins that set it, then those that clear it. So bit `word` says if its state changes. */
+  /** By block: its pins, then its state, then the number of its behaviour. Few differ, so theirs stay in the cache. */
+  readonly words: Int32Array;
+  /** Two for each behaviour: the pins that set it, then those that clear it. So bit `word` says if the state changes. */
   readonly flipMasks: Int32Array;
   readonly changeCounts: Uint32Array;
   readonly firstBranch: Int32Array;
@@ -89,12 +90,14 @@ export class Kernel implements Scheduler {
     this.horizonPs = (slots - 1) << windowBits;
 
     const start = settleInReset(circuit, fanout);
-    this.loop = new WasmInstance(loopModule, loopArrays(circuit, fanout, start, slots), {
+    const shared = sharedDelays(circuit);
+    const arrays = { ...loopArrays(circuit, fanout, start, slots), gatePs: shared ?? circuit.gatePs };
+    this.loop = new WasmInstance(loopModule, arrays, {
       onEdge: (block, timePs) => this.onEdge(block, timePs),
       onHazard: (block, timePs) => observer.onHazard(block, timePs),
       onChange: (block, timePs, value, pin) => this.onTransition?.(block, timePs, value, pin),
     });
-    this.loop.call.start(this.loop.endOfArrays, slots, windowBits, pinBits);
+    this.loop.call.start(this.loop.endOfArrays, slots, windowBits, pinBits, shared ? 0 : gateDelayIndex(1, 0, 0));
     circuit.blocks.forEach(({ kind }, block) => {
       if (kind === 'mutex') this.addToArbiter(block, start, seed);
       if (kind === 'element') this.releaseReset(block, start);
@@ -192,7 +195,8 @@ export class Kernel implements Scheduler {
       distant.pop();
       this.loop.call.schedule(next.block, next.dueAtPs - this.nowPs, 0);
     }
-    this.loop.call.run(Math.min(limitPs, nextWindowPs()));
+    // WebAssembly moves on to optimised code only between calls.
+    this.loop.call.run(Math.min(limitPs, nextWindowPs(), this.nowPs + WINDOWS_PER_CALL * windowPs));
   }
 
   /** Makes `run` return after the window in hand. */
@@ -230,15 +234,32 @@ export class Kernel implements Scheduler {
   }
 }
 
+/** The delays of every element, unless jitter has made them differ. */
+function sharedDelays({ blocks, gatePs }: Circuit): Uint16Array | undefined {
+  const delaysOf = (block: number): Uint16Array =>
+    gatePs.subarray(gateDelayIndex(block, 0, 0), gateDelayIndex(block + 1, 0, 0));
+  const shared = delaysOf(
+    Math.max(
+      0,
+      blocks.findIndex(({ kind }) => kind === 'element'),
+    ),
+  );
+  const isAlike = blocks.every(
+    ({ kind }, block) => kind !== 'element' || delaysOf(block).every((ps, at) => ps === shared[at]),
+  );
+  return isAlike ? shared : undefined;
+}
+
 function loopArrays({ blocks, wirePs, gatePs }: Circuit, fanout: Lists, start: ResetState, slots: number): LoopArrays {
-  const words = new Uint8Array(blocks.length);
-  const flipMasks = new Int32Array(2 * blocks.length);
+  const words = new Int32Array(blocks.length);
+  const behaviours = new Map<string, number>();
+  const flipMasks: number[] = [];
   blocks.forEach(({ kind, table, clears = HYSTERESIS }, block) => {
     // To the loop a mutex half only follows its request. Its arbiter decides what comes of that.
     const state = kind === 'mutex' ? start.pins[block] : start.states[block];
-    words[block] = start.pins[block] | (state << PINS);
-    flipMasks[2 * block] = table;
-    flipMasks[2 * block + 1] = clears;
+    const behaviour = behaviours.get(`${table} ${clears}`) ?? flipMasks.push(table, clears) / 2 - 1;
+    behaviours.set(`${table} ${clears}`, behaviour);
+    words[block] = start.pins[block] | (state << PINS) | (behaviour << (PINS + 1));
   });
   const branches = new Int32Array(2 * fanout.items.length);
   fanout.items.forEach((connection, branch) => {
@@ -249,7 +270,7 @@ function loopArrays({ blocks, wirePs, gatePs }: Circuit, fanout: Lists, start: R
   const changesPerWindow = Math.ceil(MAX_WINDOW_PS / quickestPs);
   return {
     words,
-    flipMasks,
+    flipMasks: Int32Array.from(flipMasks),
     changeCounts: new Uint32Array(blocks.length),
     firstBranch: fanout.first,
     branches,

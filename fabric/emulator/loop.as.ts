@@ -11,13 +11,14 @@ import { onChange, onEdge, onHazard } from './host.as';
 const BLOCK_SHIFT = 8;
 const ORDER_MASK = 0xff;
 const STATE_SHIFT = 5;
+const KIND_SHIFT = 6;
 const DELAYS_PER_STATE = 6;
 /** In place of a state: a block that the host looks after. */
 const EDGE = 2;
 const INSERTION_SORT_LIMIT = 16;
 
 const UNSET = changetype<StaticArray<i32>>(0);
-export let words = changetype<StaticArray<u8>>(0);
+export let words = UNSET;
 export let flipMasks = changetype<StaticArray<u64>>(0);
 export let changeCounts = changetype<StaticArray<u32>>(0);
 export let firstBranch = UNSET;
@@ -37,6 +38,8 @@ let capacity = 0;
 let slotMask = 0;
 let windowBits = 0;
 let pinBits = 0;
+/** From one block's delays to the next's; 0 if all have the same. */
+let delayStride = 0;
 let slot = 0;
 let eventCount = 0;
 let nowPs: f64 = 0;
@@ -45,7 +48,8 @@ let transitionCount: f64 = 0;
 let isHalted = false;
 let isListening = false;
 
-export function start(address: usize, slots: i32, bits: i32, bitsForPin: i32): void {
+export function start(address: usize, slots: i32, bits: i32, bitsForPin: i32, stride: i32): void {
+  delayStride = stride;
   pinBits = bitsForPin;
   wheel = changetype<StaticArray<i32>>(address);
   slotMask = slots - 1;
@@ -126,9 +130,9 @@ function applyArrivals(count: i32): i32 {
   for (let index = 0; index < count; index++) {
     const event = list[index];
     const block = event >> BLOCK_SHIFT;
-    const word = i32(blockWords[block]) ^ (1 << (event & pinMask));
-    const flip = i32(masks[block] >> word) & 1;
-    blockWords[block] = u8(word ^ (flip << STATE_SHIFT));
+    const word = blockWords[block] ^ (1 << (event & pinMask));
+    const flip = i32(masks[word >> KIND_SHIFT] >> word) & 1;
+    blockWords[block] = word ^ (flip << STATE_SHIFT);
     events[index] = flip;
   }
   let flips = 0;
@@ -192,7 +196,7 @@ function react(count: i32): void {
       onHazard(block, timePs);
       continue;
     }
-    const aheadPs = offset + gatePs[(2 * block + states[block]) * DELAYS_PER_STATE + pinOf(event)];
+    const aheadPs = offset + gatePs[block * delayStride + states[block] * DELAYS_PER_STATE + pinOf(event)];
     dueAtPs[block] = nowPs + f64(aheadPs);
     schedule(block, aheadPs, pinOf(event));
   }
@@ -204,6 +208,7 @@ function reactPlainly(first: i32, count: i32): i32 {
   const blockStates = states;
   const due = dueAtPs;
   const delays = gatePs;
+  const stride = delayStride;
   const list = outbox;
   const base = (slot << windowBits) - 1;
   const startPs = nowPs;
@@ -213,7 +218,7 @@ function reactPlainly(first: i32, count: i32): i32 {
     const block = event >> BLOCK_SHIFT;
     const state = blockStates[block] ^ 1;
     if (state > 1 || due[block] > startPs) break;
-    const aheadPs = offsetOf(event) + delays[(2 * block + state) * DELAYS_PER_STATE + pinOf(event)];
+    const aheadPs = offsetOf(event) + delays[block * stride + state * DELAYS_PER_STATE + pinOf(event)];
     blockStates[block] = state;
     due[block] = startPs + f64(aheadPs);
     list[2 * (index - first)] = event ^ (offsetOf(event) << pinBits);
