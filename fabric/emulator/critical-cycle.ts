@@ -97,7 +97,9 @@ function summarise(circuit: Circuit, turns: CycleStep[][], cycleTimePs: number, 
     sums[pin === NO_EVENT ? 'surroundingsPs' : 'gatePs'] += gatePs * perToken;
   }
   const durations = turns.map(durationOf).sort((a, b) => a - b);
-  const tokensPerTurn = nearestRatio(durations[durations.length >> 1] / cycleTimePs);
+  // The path wanders among cycles that are close, so many turns span several tokens. One of a single token is clearer.
+  const ratios = durations.map((durationPs) => nearestRatio(durationPs / cycleTimePs));
+  const tokensPerTurn = ratios.includes(1) ? 1 : ratios[ratios.length >> 1];
   const miss = (turn: CycleStep[]): number => Math.abs(durationOf(turn) - tokensPerTurn * cycleTimePs);
   const steps = turns.reduce((best, turn) => (miss(turn) < miss(best) ? turn : best));
   return { cycleTimePs, ...sums, tokens, steps, tokensPerTurn, shares };

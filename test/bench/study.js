@@ -31,7 +31,7 @@ const COLUMNS = {
 
 const generated = (name) => ({ name: `${name}.v`, content: generate(name).builder.toVerilog() });
 const example = (name) => ({ name, content: readFileSync(join(root, 'examples', name)) });
-const sources = [...['mult8', 'pipemult6', 'accumulator32'].map(generated), example('quadcounter.v')];
+const sources = [...['mult5', 'pipemult6', 'accumulator12'].map(generated), example('quadcounter.v')];
 const directory = process.argv[2] ?? join(tmpdir(), 'nullfab-study');
 
 for (const [question, sweep] of Object.entries(QUESTIONS)) {

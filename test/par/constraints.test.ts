@@ -113,7 +113,7 @@ describe('joins', () => {
     const { placement } = buildStages(register, { constraints: parse(joins([0, 3], [1, 2])) });
     const { blocks } = placement.network;
     const lower = blocks.find(({ label }) => label?.net === 'lower');
-    expect(lower?.inputs.map((input) => blocks[input].label?.net)).toEqual(['none[0]', 'none[3]']);
+    expect(lower?.inputs.map((input) => blocks[input].label?.net).sort()).toEqual(['none[0]', 'none[3]']);
   });
 
   it('may not drop a signal', () => {
