@@ -31,10 +31,10 @@ const HOLD_BUFFERS = 3;
 
 /**
  * An MTNCL register keeps its DATA until it sleeps, and the signal that wakes it also tells the sender to stop. So it
- * relies on being quicker than the sender. Its pieces are slower than the one gate was, and buffers delay its data to
+ * relies on being quicker than the sender. Routing and splitting both slow it, and buffers delay its data to
  * make up for that.
  */
-function withHoldMargin({ inputs, clear, holds }: LogicGate, pieces: Pieces): readonly Net[] {
+export function withHoldMargin({ inputs, clear, holds }: LogicGate, pieces: Pieces): readonly Net[] {
   const [{ high: sleep, low } = { high: 0, low: 0 }] = clear;
   if (!holds || clear.length !== 1 || low !== 0 || onesIn(sleep) !== 1) return inputs;
   const delayed = (net: Net, buffers: number): Net =>

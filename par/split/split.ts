@@ -1,7 +1,7 @@
 import type { Notice } from '../../netlist/errors.js';
 import type { Gate, Netlist } from '../../netlist/netlist.js';
 import { plural } from '../../netlist/wording.js';
-import { shapeOfLogic } from './boolean.js';
+import { shapeOfLogic, withHoldMargin } from './boolean.js';
 import { ELEMENT_INPUTS, Pieces } from './pieces.js';
 import { Roles } from './roles.js';
 import { splitWide } from './wide.js';
@@ -12,7 +12,7 @@ function fitsAnElement({ kind, inputs }: Gate): boolean {
 
 /**
  * Leaves only mutexes and threshold gates of at most four inputs. `notify` hears of each kind of cell whose pieces
- * cannot be shown to be free of gate orphans. Any other gate that `isHeldWhole` accepts is left as it is.
+ * cannot be shown to be free of gate orphans. Any other gate that `isHeldWhole` accepts is left whole.
  */
 export function splitGates(
   netlist: Netlist,
@@ -25,8 +25,10 @@ export function splitGates(
   const doubts = new Map<string, { first: Gate; count: number; condition: string }>();
   for (const gate of netlist.gates) {
     pieces.begin(gate);
-    if (gate.kind === 'mutex' || fitsAnElement(gate) || isHeldWhole?.(gate)) pieces.gates.push(gate);
+    if (gate.kind === 'logic' && isHeldWhole?.(gate))
+      pieces.gates.push({ ...gate, inputs: withHoldMargin(gate, pieces) });
     else if (gate.kind === 'logic') pieces.finish(shapeOfLogic(gate, pieces), gate.output);
+    else if (gate.kind === 'mutex' || fitsAnElement(gate) || isHeldWhole?.(gate)) pieces.gates.push(gate);
     else {
       const { shape, condition } = splitWide(gate, pieces, roles);
       pieces.finish(shape, gate.output);

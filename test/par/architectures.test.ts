@@ -128,7 +128,8 @@ describe.each(builtIn)('the element of $name', (architecture) => {
     const { configuration, report } = build(netlist, { architecture });
     const vectors = vectorsOf({ x: [0, 1, 1, 0, 1], y: [1, 1, 0, 0, 1] });
     expect(column(run(configuration, { vectors, jitterPercent: 30 }), 'z')).toEqual([0, 1, 0, 0, 1]);
-    if (architecture.name === 'mtncl') expect(report.logicElements).toBe(report.gates);
+    // Each gate is one element, and each of the register's two rails has three buffers for its hold margin.
+    if (architecture.name === 'mtncl') expect(report.logicElements).toBe(report.gates + 2 * 3);
   });
 });
 
