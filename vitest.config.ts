@@ -9,9 +9,9 @@ class BrowserFirst extends BaseSequencer {
   }
 }
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: [mode === 'long' ? 'test/**/*.long.ts' : 'test/**/*.test.ts'],
     maxWorkers: '100%',
     // Files share their workers' modules, which spares each the loading and warming of the flow and of Yosys.
     isolate: false,
@@ -20,4 +20,4 @@ export default defineConfig({
     hookTimeout: 120_000,
     sequence: { sequencer: BrowserFirst },
   },
-});
+}));

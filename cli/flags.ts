@@ -22,6 +22,7 @@ export interface BuildFlags extends DesignFlags {
   readonly channelWidth?: number | 'min';
   readonly objective?: 'cycle' | 'wire';
   readonly constraints?: string;
+  readonly tolerance?: number;
 }
 
 export interface FeedFlags {
@@ -88,7 +89,8 @@ export function withBuildFlags(command: Command): Command {
         'wire',
       ]),
     )
-    .option('--constraints <file>', 'locked clusters, pinned pads and regions');
+    .option('--constraints <file>', 'locked clusters, pinned pads and regions')
+    .option('--tolerance <percent>', 'the spread of delays that every fork must bear (default: 30)', percent);
 }
 
 export interface ReplayFlags {

@@ -134,11 +134,13 @@ export function loadArchitecture(nameOrPath = 'smith'): Architecture {
   );
 }
 
-export function buildOptions({ arch, channelWidth, objective, embed, seed, constraints }: BuildFlags): BuildOptions {
+export function buildOptions(flags: BuildFlags): BuildOptions {
+  const { arch, channelWidth, objective, embed, seed, constraints, tolerance } = flags;
   return {
     architecture: loadArchitecture(arch),
     constraints: constraints === undefined ? undefined : readConstraints(readFile(constraints)),
     onProgress: showProgress,
+    tolerancePercent: tolerance,
     channelWidth,
     objective,
     embed,

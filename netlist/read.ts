@@ -20,6 +20,8 @@ export interface ReadOptions {
   readonly top?: string;
   /** Values for the top module's parameters or generics, as its language writes them. */
   readonly parameters?: Readonly<Record<string, string>>;
+  /** Verilog macros that are defined before any file is read, by name. */
+  readonly defines?: Readonly<Record<string, string>>;
   readonly interfaceFile?: SourceFile;
   /** Finds a file for Verilog's `include`, given its name and that of the file that asks. */
   readonly include?: Include;

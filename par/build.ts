@@ -30,6 +30,8 @@ export interface BuildOptions {
   /** 1 by default. The same netlist, options and seed give the same configuration. */
   readonly seed?: number;
   readonly constraints?: Constraints;
+  /** The spread of delays, as in `jitterPercent`, that every isochronic fork must bear. 30 by default. */
+  readonly tolerancePercent?: number;
   /** Called often during a long build, with a few words on how far the stage has come. */
   readonly onProgress?: (stage: Stage, detail: string) => void;
 }
