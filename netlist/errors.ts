@@ -37,3 +37,13 @@ export interface Notice {
   readonly message: string;
   readonly location?: SourceLocation;
 }
+
+/** What the work gives, or the `InputError` that stops it. */
+export function attempt<T>(work: () => T): T | InputError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+}

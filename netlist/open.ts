@@ -3,13 +3,13 @@ import { readBench } from './boolean/bench.js';
 import { readBlif } from './boolean/blif.js';
 import { BlifModels } from './boolean/blif-models.js';
 import { type BooleanReading, type BooleanSource, finish } from './boolean/finish.js';
-import { hierarchyOf, inReadingOrder, type Outline, outlineOf, topsOf } from './boolean/outline.js';
-import { actsAsNcl, hasNclElements, hasNclGates, namesNclCells } from './boolean/tell.js';
+import { topsOf } from './boolean/outline.js';
 import { Stage } from './boolean/yosys/stage.js';
-import { InputError } from './errors.js';
-import { LimitError } from './limits.js';
+import { readVerilogAsItIs } from './classify.js';
+import { attempt, InputError } from './errors.js';
 import { EXTENSIONS, includeAmong } from './parse.js';
-import { elaborateDesign, type ReadOptions, type ReadResult, readDesign } from './read.js';
+import { type ReadOptions, type ReadResult, readDesign } from './read.js';
+import { outline, readRtl } from './rtl.js';
 import { decodeText, isBooleanFormat, type SourceFile } from './source.js';
 
 export interface SourceOptions extends ReadOptions {
@@ -76,65 +76,4 @@ export function surveyBoolean(sources: readonly SourceFile[], options: SourceOpt
   if (!sources.every(isVerilog)) return new Set();
   new Stage(sources, include).finish();
   return topsOf(outline(sources, options), options.top).at(0)?.parameters ?? new Set();
-}
-
-function outline(sources: readonly SourceFile[], { include }: SourceOptions): Outline {
-  return outlineOf(inReadingOrder(sources, decodeText), includeAmong(sources, include));
-}
-
-async function readRtl(
-  sources: readonly SourceFile[],
-  modules: Outline,
-  options: SourceOptions,
-): Promise<BooleanReading> {
-  const { readVerilog } = await import('./boolean/yosys/verilog.js');
-  return finish(
-    await readVerilog(sources, modules, { ...options, include: includeAmong(sources, options.include) }),
-    options.reset,
-  );
-}
-
-function attempt<T>(work: () => T): T | InputError {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof InputError) return error;
-    throw error;
-  }
-}
-
-/** Any sign of NCL settles it, so that a broken NCL design gets the error that is about NCL. */
-async function readVerilogAsItIs(
-  sources: readonly SourceFile[],
-  options: SourceOptions,
-): Promise<ReadResult | BooleanReading> {
-  const asNcl = attempt(() => readDesign(sources, options));
-  const failed = asNcl instanceof InputError;
-  if (!failed && (options.interfaceFile || hasNclGates(asNcl.netlist))) return asNcl;
-  if (asNcl instanceof LimitError && /\bends\b/.test(asNcl.message)) throw asNcl;
-  const modules = attempt(() => outline(sources, options));
-  if (modules instanceof InputError) throw failed ? asNcl : modules;
-  const tops = topsOf(modules, options.top);
-  const isClocked = tops.some((top) => hierarchyOf(top, modules).some((module) => module.isClocked));
-  if (!failed) {
-    if (tops.length > 0 && (isClocked || !actsAsNcl(asNcl.netlist))) return readRtl(sources, modules, options);
-    const message =
-      'this has no threshold gates, but its ports act as rails, so it is read as NCL. --as boolean converts it';
-    return { ...asNcl, notices: [...asNcl.notices, { severity: 'note', message, location: tops[0]?.location }] };
-  }
-  if (tops.length === 0 || namesNclCells(tops, modules) || (options.interfaceFile && !isClocked)) throw asNcl;
-  const top = attempt(() => elaborateDesign(sources, options));
-  if (!(top instanceof InputError) && attempt(() => hasNclElements(top)) === true) throw asNcl;
-  return readRtl(sources, modules, options).catch((error) => {
-    // With no clock and no gate to go by, a fault that both readers meet is told in the words of our own.
-    throw !isClocked && top instanceof InputError && isSameFault(top, error) ? asNcl : error;
-  });
-}
-
-function isSameFault(ours: InputError, theirs: unknown): boolean {
-  return (
-    theirs instanceof InputError &&
-    /syntax error|defined nowhere|has no parameter/.test(theirs.message) &&
-    !/is not supported|past the limit/.test(ours.message)
-  );
 }

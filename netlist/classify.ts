@@ -1,0 +1,46 @@
+/** Tells whether Verilog is NCL or RTL, and reads it as that. */
+import type { BooleanReading } from './boolean/finish.js';
+import { hierarchyOf, topsOf } from './boolean/outline.js';
+import { actsAsNcl, hasNclElements, hasNclGates, namesNclCells } from './boolean/tell.js';
+import { attempt, InputError } from './errors.js';
+import { LimitError } from './limits.js';
+import type { SourceOptions } from './open.js';
+import { elaborateDesign, type ReadResult, readDesign } from './read.js';
+import { outline, readRtl } from './rtl.js';
+import type { SourceFile } from './source.js';
+
+/** Any sign of NCL settles it, so that a broken NCL design gets the error that is about NCL. */
+export async function readVerilogAsItIs(
+  sources: readonly SourceFile[],
+  options: SourceOptions,
+): Promise<ReadResult | BooleanReading> {
+  const asNcl = attempt(() => readDesign(sources, options));
+  const failed = asNcl instanceof InputError;
+  if (!failed && (options.interfaceFile || hasNclGates(asNcl.netlist))) return asNcl;
+  if (asNcl instanceof LimitError && /\bends\b/.test(asNcl.message)) throw asNcl;
+  const modules = attempt(() => outline(sources, options));
+  if (modules instanceof InputError) throw failed ? asNcl : modules;
+  const tops = topsOf(modules, options.top);
+  const isClocked = tops.some((top) => hierarchyOf(top, modules).some((module) => module.isClocked));
+  if (!failed) {
+    if (tops.length > 0 && (isClocked || !actsAsNcl(asNcl.netlist))) return readRtl(sources, modules, options);
+    const message =
+      'this has no threshold gates, but its ports act as rails, so it is read as NCL. --as boolean converts it';
+    return { ...asNcl, notices: [...asNcl.notices, { severity: 'note', message, location: tops[0]?.location }] };
+  }
+  if (tops.length === 0 || namesNclCells(tops, modules) || (options.interfaceFile && !isClocked)) throw asNcl;
+  const top = attempt(() => elaborateDesign(sources, options));
+  if (!(top instanceof InputError) && attempt(() => hasNclElements(top)) === true) throw asNcl;
+  return readRtl(sources, modules, options).catch((error) => {
+    // With no clock and no gate to go by, a fault that both readers meet is told in the words of our own.
+    throw !isClocked && top instanceof InputError && isSameFault(top, error) ? asNcl : error;
+  });
+}
+
+function isSameFault(ours: InputError, theirs: unknown): boolean {
+  return (
+    theirs instanceof InputError &&
+    /syntax error|defined nowhere|has no parameter/.test(theirs.message) &&
+    !/is not supported|past the limit/.test(ours.message)
+  );
+}

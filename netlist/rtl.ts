@@ -1,0 +1,22 @@
+/** Reads RTL as a Boolean circuit. */
+import { type BooleanReading, finish } from './boolean/finish.js';
+import { inReadingOrder, type Outline, outlineOf } from './boolean/outline.js';
+import type { SourceOptions } from './open.js';
+import { includeAmong } from './parse.js';
+import { decodeText, type SourceFile } from './source.js';
+
+export function outline(sources: readonly SourceFile[], { include }: SourceOptions): Outline {
+  return outlineOf(inReadingOrder(sources, decodeText), includeAmong(sources, include));
+}
+
+export async function readRtl(
+  sources: readonly SourceFile[],
+  modules: Outline,
+  options: SourceOptions,
+): Promise<BooleanReading> {
+  const { readVerilog } = await import('./boolean/yosys/verilog.js');
+  return finish(
+    await readVerilog(sources, modules, { ...options, include: includeAmong(sources, options.include) }),
+    options.reset,
+  );
+}
