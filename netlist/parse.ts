@@ -7,6 +7,7 @@ import { Tally } from './syntax/cursor.js';
 import type { Expression, Language, Units } from './syntax/tree.js';
 import { parseFragment } from './verilog/fragment.js';
 import { parseVerilog } from './verilog/parse.js';
+import { type Defines, macrosOf } from './verilog/preprocessor.js';
 import { parseVhdl } from './vhdl/parse.js';
 
 export type Include = (name: string, from: string) => SourceFile | undefined;
@@ -20,7 +21,7 @@ export function includeAmong(sources: readonly SourceFile[], findInclude?: Inclu
     sources.find((source) => fileName(source.name).toLowerCase() === fileName(name).toLowerCase());
 }
 
-export function parseSources(sources: readonly SourceFile[], findInclude?: Include): Units {
+export function parseSources(sources: readonly SourceFile[], findInclude?: Include, defines?: Defines): Units {
   if (sources.length === 0) throw new InputError('there are no source files');
   const stranger = sources.find(({ name }) => !Object.values(EXTENSIONS).some((pattern) => pattern.test(name)));
   if (stranger) {
@@ -35,7 +36,7 @@ export function parseSources(sources: readonly SourceFile[], findInclude?: Inclu
   const verilogFiles = inLanguage(EXTENSIONS.verilog).sort(
     (first, second) => Number(/h$/i.test(second.name)) - Number(/h$/i.test(first.name)),
   );
-  const verilog = parseVerilog(verilogFiles, { macros: new Map(), tally, include });
+  const verilog = parseVerilog(verilogFiles, { macros: macrosOf(defines), tally, include });
   const vhdl = parseVhdl(inLanguage(EXTENSIONS.vhdl), tally);
   return {
     modules: [...verilog.modules, ...vhdl.modules, ...inLanguage(EXTENSIONS.le).map((file) => parseLe(file, tally))],

@@ -36,14 +36,18 @@ export interface ReadResult {
 export function readDesign(sources: readonly SourceFile[], options: ReadOptions = {}): ReadResult {
   return withinStack(() => {
     const file = options.interfaceFile && readInterface(options.interfaceFile);
-    return readEitherWay(new Library(parseSources(sources, options.include), describedCells(file)), file, options);
+    return readEitherWay(
+      new Library(parseSources(sources, options.include, options.defines), describedCells(file)),
+      file,
+      options,
+    );
   });
 }
 
 /** The top module before it is linked, which shows what a design is made of even if its wiring is at fault. */
 export function elaborateDesign(sources: readonly SourceFile[], options: ReadOptions): Template {
   return withinStack(() => {
-    const context = new Context(new Library(parseSources(sources, options.include), new Map()));
+    const context = new Context(new Library(parseSources(sources, options.include, options.defines), new Map()));
     return elaborateTop(chooseTop(options.top, context), options.parameters ?? {}, parseValue, context);
   });
 }

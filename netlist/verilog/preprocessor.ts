@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { decodeText, type SourceFile } from '../source.js';
-import { locationOf, type Tally, type Token } from '../syntax/cursor.js';
+import { locationOf, Tally, type Token } from '../syntax/cursor.js';
 import { VerilogLexer } from './lexer.js';
 
 export interface Macro {
@@ -14,6 +14,19 @@ export interface Compilation {
   macros: Map<string, Macro>;
   readonly tally: Tally;
   readonly include: (name: string, from: string) => SourceFile | undefined;
+}
+
+/** The text of each macro that is defined before any file is read. */
+export type Defines = Readonly<Record<string, string>>;
+
+export function macrosOf(defines: Defines = {}): Map<string, Macro> {
+  const macros = new Map<string, Macro>();
+  for (const [name, text] of Object.entries(defines)) {
+    if (!/^[A-Za-z_]\w*$/.test(name)) throw new InputError(`"${name}" cannot be the name of a macro`);
+    if (/[\r\n]/.test(text)) throw new InputError(`the value of the macro "${name}" must be one line`);
+    macros.set(name, { body: new VerilogLexer(`(the macro ${name})`, text, new Tally()).restOfLine() });
+  }
+  return macros;
 }
 
 /** A file that is read later may define the macro. */

@@ -144,6 +144,14 @@ describe('Verilog', () => {
     expectFunction(sources, (a) => a ^ 5);
   });
 
+  it('takes macros from the caller', () => {
+    const source = wrap('`ifdef FLIP assign y = a ^ `MASK; `else assign y = a; `endif');
+    expectFunction(source, (a) => a ^ 6, { defines: { FLIP: '', MASK: "(4'd2 + 4)" } });
+    expectFunction(source, (a) => a);
+    expect(refusal(() => readTop(source, { defines: { 'a b': '1' } }))).toContain('cannot be the name of a macro');
+    expect(refusal(() => readTop(source, { defines: { A: '1\n2' } }))).toContain('must be one line');
+  });
+
   it('takes parameters of the top module from the caller', () => {
     expectFunction(wrap('parameter MASK = 0; assign y = a ^ MASK;'), (a) => a ^ 10, { parameters: { MASK: "4'hA" } });
     expect(refusal(() => readTop(wrap('assign y = a;'), { parameters: { N: '1' } }))).toContain('has no parameter "N"');
