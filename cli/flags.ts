@@ -12,6 +12,8 @@ export interface ConversionFlags {
 export interface DesignFlags extends ConversionFlags, PassFlags {
   readonly top?: string;
   readonly param?: Readonly<Record<string, string>>;
+  readonly includeFolder?: readonly string[];
+  readonly define?: Readonly<Record<string, string>>;
   readonly io?: string;
   readonly arch?: string;
   readonly embed: boolean;
@@ -59,10 +61,23 @@ function addParameter(text: string, earlier: Record<string, string> = {}): Recor
   return { ...earlier, [text.slice(0, cut)]: text.slice(cut + 1) };
 }
 
+/** With no value a macro is 1, as in Icarus. */
+function addMacro(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value = '1'] = /^([A-Za-z_]\w*)(?:=(.*))?$/.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError('It must be NAME or NAME=VALUE, on one line.');
+  return { ...earlier, [name]: value };
+}
+
+export function repeated<Value>(read: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {
+  return (text, earlier = []) => [...earlier, read(text)];
+}
+
 export function withDesignFlags(command: Command): Command {
   return command
     .option('--top <name>', 'the top module, if that is ambiguous')
     .option('--param <name=value>', "one of the top module's parameters or generics", addParameter)
+    .option('-I, --include-folder <folder>', 'where else to look for included files and memory files', repeated(String))
+    .option('-D, --define <name[=value]>', 'a Verilog macro (default value: 1)', addMacro)
     .option('--io <file>', 'the interface file (default: X.io.json beside the first source)')
     .option('--arch <name or file>', 'the architecture (default: smith)')
     .option('--no-embed', 'no embedded registration')

@@ -1,6 +1,6 @@
 /** From the command line's paths and flags to what the flow takes. */
 import { existsSync } from 'node:fs';
-import { dirname, extname, isAbsolute, join } from 'node:path';
+import { extname } from 'node:path';
 import { decodeBitstream, isBitstream } from '../bitstream/container.js';
 import type { Architecture } from '../fabric/architecture.js';
 import { architectures, readArchitecture } from '../fabric/architecture-file.js';
@@ -18,6 +18,7 @@ import { readConstraints } from '../par/constraints.js';
 import type { OpenOptions, OpenResult } from '../par/convert.js';
 import { readFile } from './files.js';
 import type { BuildFlags, DesignFlags, FeedFlags } from './flags.js';
+import { includeFrom } from './include.js';
 import { passOptions } from './pass-flags.js';
 import { describeChannels } from './summary.js';
 import { say, sayNotices, showProgress } from './terminal.js';
@@ -56,6 +57,7 @@ export async function loadDesign(paths: readonly string[], flags: BuildFlags): P
   const { openDesign } = await import('../par/convert.js');
   const interfaceFile = findInterface(paths[0], flags);
   const includes: SourceFile[] = [];
+  const include = includeFrom(flags.includeFolder);
   const noteInclude: typeof include = (name, from) => {
     const file = include(name, from);
     if (file && !includes.some((known) => known.name === name)) includes.push({ name, content: file.content });
@@ -78,10 +80,11 @@ export async function loadDesign(paths: readonly string[], flags: BuildFlags): P
 
 /** Plain data, which can be sent to a worker. */
 export function openOptions(flags: DesignFlags): OpenOptions {
-  const { top, param, as, reset, mapping, arch } = flags;
+  const { top, param, define, as, reset, mapping, arch } = flags;
   return {
     top,
     parameters: param,
+    defines: define,
     as,
     reset,
     mapping,
@@ -92,8 +95,10 @@ export function openOptions(flags: DesignFlags): OpenOptions {
 
 export function refuseBuildFlags(flags: BuildFlags, file: string): void {
   const { top, param, io, arch, channelWidth, objective, constraints, as, reset, mapping, basicGates } = flags;
-  const building = { arch, embed: flags.embed ? undefined : false, channelWidth, objective, constraints };
-  const flag = firstGiven({ top, param, io, ...building, as, reset, mapping, ...passOptions(flags), basicGates });
+  const reading = { top, param, I: flags.includeFolder, D: flags.define, io };
+  const embed = flags.embed ? undefined : false;
+  const building = { arch, embed, channelWidth, objective, constraints, tolerance: flags.tolerance };
+  const flag = firstGiven({ ...reading, ...building, as, reset, mapping, ...passOptions(flags), basicGates });
   if (flag) throw new InputError(`${flag} cannot change a bitstream. Give the sources instead`, { file });
 }
 
@@ -102,9 +107,10 @@ function refuseConversionFlags({ mapping, reset }: DesignFlags, file: string): v
   if (flag) throw new InputError(`${flag} is for a design that is converted, and this one is NCL`, { file });
 }
 
-/** As it was typed: `--channel-width`, `--no-embed`. */
+/** As it was typed: `--channel-width`, `--no-embed`, `-I`. */
 function firstGiven(flags: object): string | undefined {
   const [name, value] = Object.entries(flags).find(([, value]) => value !== undefined) ?? [];
+  if (name?.length === 1) return `-${name}`;
   return name && `--${value === false ? 'no-' : ''}${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
 }
 
@@ -119,11 +125,7 @@ export function findInterface(firstSource: string, { io }: Pick<DesignFlags, 'io
   return existsSync(beside) && !isBooleanFormat({ name: firstSource }) ? readFile(beside) : undefined;
 }
 
-/** Looks beside the file that includes it, and then in the working folder. */
-export function include(name: string, from: string): SourceFile | undefined {
-  const path = [isAbsolute(name) ? name : join(dirname(from), name), name].find((candidate) => existsSync(candidate));
-  return path === undefined ? undefined : readFile(path);
-}
+export const include = includeFrom();
 
 export function loadArchitecture(nameOrPath = 'smith'): Architecture {
   const builtIn = Object.entries(architectures).find(([name]) => name === nameOrPath);

@@ -30,7 +30,7 @@ interface CheckFlags extends BuildFlags, FaultFlags {
 export async function checkCommand(paths: string[], flags: CheckFlags): Promise<void> {
   const startedAt = performance.now();
   const { designPaths, given } = splitOffBitstream(paths);
-  const design = await loadDesign(designPaths, flags);
+  const design = await loadDesign(designPaths, { ...flags, tolerance: undefined });
   refuseClashes(flags, given !== undefined || !design.netlist);
   const file = outputAt(flags.report);
   const building = buildOptions(flags);

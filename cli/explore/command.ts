@@ -8,7 +8,8 @@ import { plural } from '../../netlist/wording.js';
 import type { SweepRow } from '../../par/explore/outcome.js';
 import type { Axis, SweptDesign } from '../../par/explore/sweep.js';
 import { Output, readFile } from '../files.js';
-import { include, loadArchitecture } from '../load.js';
+import { includeFrom } from '../include.js';
+import { loadArchitecture } from '../load.js';
 import { passAxes } from '../pass-flags.js';
 import { harmless, say, showProgress } from '../terminal.js';
 import { type ExploreOptions, explore } from './explore.js';
@@ -63,14 +64,15 @@ function exploreOptions(paths: readonly string[], flags: ExploreFlags): ExploreO
   const vectors = flags.vectors === undefined ? undefined : readFile(flags.vectors);
   return {
     designs: loadDesigns(paths, flags),
-    include,
+    include: includeFrom(flags.includeFolder),
+    defines: flags.define,
     architectures: flags.arch && loadArchitectures(flags.arch),
     fields: flags.set?.map(withJsonValues),
     parameters: flags.param,
     passes: passAxes(flags),
     seeds: flags.seed === undefined ? flags.seeds : [flags.seed],
     conversion: { as: flags.as, reset: flags.reset, mapping: flags.mapping },
-    build: { channelWidth, objective, embed },
+    build: { channelWidth, objective, embed, tolerancePercent: flags.tolerance },
     feed: { vectors, random, exhaustive, tokens, jitterPercent: flags.jitter },
     directory: flags.output,
     jobs: flags.jobs,

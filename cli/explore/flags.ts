@@ -1,15 +1,27 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Axis } from '../../par/explore/sweep.js';
-import { type BuildFlags, type FeedFlags, wholeNumber, withBuildFlags, withFeedFlags } from '../flags.js';
-import { type PassFlags, withPassFlags } from '../pass-flags.js';
+import { type BuildFlags, type FeedFlags, repeated, wholeNumber, withBuildFlags, withFeedFlags } from '../flags.js';
+import { withPassFlags } from '../pass-flags.js';
 
 const MAX_SEEDS = 10_000;
-const BUILD_FLAGS = ['top', 'io', 'no-embed', 'channel-width', 'objective', 'as', 'reset', 'no-reset', 'mapping'];
+const BUILD_FLAGS = [
+  'top',
+  'io',
+  'include-folder',
+  'define',
+  'as',
+  'reset',
+  'no-reset',
+  'mapping',
+  'no-embed',
+  'channel-width',
+  'objective',
+  'tolerance',
+];
 
 export interface ExploreFlags
-  extends Pick<BuildFlags, 'top' | 'io' | 'embed' | 'channelWidth' | 'objective' | 'as' | 'reset' | 'mapping'>,
-    Omit<FeedFlags, 'seed'>,
-    PassFlags {
+  extends Omit<BuildFlags, 'param' | 'arch' | 'seed' | 'constraints' | 'basicGates'>,
+    Omit<FeedFlags, 'seed'> {
   readonly output: string;
   readonly suite?: readonly string[];
   readonly arch?: readonly string[];
@@ -60,10 +72,6 @@ export function withExploreFlags(command: Command): Command {
     .option('--sbatch <option>', 'an option for sbatch, as in --sbatch=--time=30; repeat it for more', repeated(String))
     .option('--tasks <n>', 'the most tasks in a Slurm array (default: 1000)', wholeNumber(1))
     .option('--retries <n>', 'how often lost points are submitted again (default: 2)', wholeNumber(0, 100));
-}
-
-function repeated<Value>(read: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {
-  return (text, earlier = []) => [...earlier, read(text)];
 }
 
 /** `a=1,2`, or `a,b=1:10,2:20` for names that change together. */

@@ -21,7 +21,7 @@ export function jobsFor(points: readonly Point[]): Job[] {
   // Many points share each file, which is hashed only once.
   const digests = new Map<string | Uint8Array, string>();
   const shorten = (name: string, value: { name: string; content?: string | Uint8Array } | undefined): unknown => {
-    if (name === 'parameters' || value?.content === undefined) return value;
+    if (name === 'parameters' || name === 'defines' || value?.content === undefined) return value;
     if (!digests.has(value.content)) digests.set(value.content, digest([value.content]));
     return [value.name, digests.get(value.content)];
   };

@@ -32,12 +32,12 @@ async function designFrom(paths: readonly string[], flags: ViewFlags): Promise<V
   const feed = feedFrom((design.netlist ?? design.configuration.pinout).channels, flags);
   const replay = replayFrom(design, flags);
   if (!design.netlist) return { bitstream: encodeBitstream(design.configuration), feed, ...replay };
-  const { top, parameters, architecture, ...conversion } = openOptions(flags);
+  const { top, parameters, defines, architecture, ...conversion } = openOptions(flags);
   const { channelWidth, objective, embed, seed } = flags;
   const constraintsFile = flags.constraints === undefined ? undefined : readFile(flags.constraints);
   if (constraintsFile) readConstraints(constraintsFile);
-  const build = { architecture, channelWidth, objective, embed, seed };
-  return { ...design.files, constraintsFile, top, parameters, conversion, build, feed, ...replay };
+  const build = { architecture, channelWidth, objective, embed, seed, tolerancePercent: flags.tolerance };
+  return { ...design.files, constraintsFile, top, parameters, defines, conversion, build, feed, ...replay };
 }
 
 function replayFrom(design: Loaded, flags: ViewFlags): Pick<ViewOptions, 'replay' | 'findings'> {

@@ -38,6 +38,7 @@ function manifestOf(options: ViewOptions): object | null {
     constraintsFile: asText(constraintsFile),
     top,
     parameters,
+    defines: options.defines,
     conversion: options.conversion,
     build,
     replay: options.replay,

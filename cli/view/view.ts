@@ -18,6 +18,7 @@ export interface ViewOptions {
   readonly constraintsFile?: SourceFile;
   readonly top?: string;
   readonly parameters?: Readonly<Record<string, string>>;
+  readonly defines?: ReadOptions['defines'];
   /** How Boolean logic and RTL are converted, and which passes are applied. */
   readonly conversion?: Omit<OpenOptions, keyof ReadOptions | 'architecture'>;
   readonly build?: Omit<BuildOptions, 'onProgress' | 'constraints'>;

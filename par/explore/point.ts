@@ -55,13 +55,14 @@ export async function runPoint(point: Point): Promise<Outcome> {
 }
 
 /** The design as the passes will get it, which is what their answers are held against. */
-function readPoint({ files, parameters, architecture, conversion, passes }: Point): Promise<OpenResult> {
+function readPoint({ files, parameters, defines, architecture, conversion, passes }: Point): Promise<OpenResult> {
   const { sources, includes, ...options } = files;
   return openDesign(sources, {
     ...options,
     ...conversion,
     mapping: conversion?.mapping ?? (wantsStrictLogic(passes) ? 'strict' : undefined),
     parameters,
+    defines,
     architecture,
     include: (name, from) => includes.find((included) => included.name === name && included.from === from)?.file,
   });

@@ -8,7 +8,7 @@ import { readInterface } from '../../netlist/interface/file.js';
 import { surveyBoolean } from '../../netlist/open.js';
 import { type Include, parseSources } from '../../netlist/parse.js';
 import { decodeText, isBooleanFormat, type SourceFile } from '../../netlist/source.js';
-import type { SweptDesign } from './sweep.js';
+import type { Sweep, SweptDesign } from './sweep.js';
 
 /** What was found when the file `from` asked for `name`. */
 export interface IncludedFile {
@@ -23,10 +23,16 @@ export interface Survey {
   readonly parameters: readonly string[];
 }
 
+type Preprocessing = Pick<Sweep, 'include' | 'defines'>;
+
 /** The ways in which Verilog and BLIF name another file. */
 const NAMES_FILES = /`include|\$readmem|\.search/;
 
-export function surveyDesign(design: SweptDesign, parameters: readonly string[], include?: Include): Survey {
+export function surveyDesign(
+  design: SweptDesign,
+  parameters: readonly string[],
+  { include, defines }: Preprocessing,
+): Survey {
   const { sources, top } = design;
   const includes: IncludedFile[] = [];
   const keep: Include = (name, from) => {
@@ -37,16 +43,22 @@ export function surveyDesign(design: SweptDesign, parameters: readonly string[],
   };
   const namesFiles = unlessAtFault(() => sources.some((source) => NAMES_FILES.test(decodeText(source))));
   if (parameters.length === 0 && !namesFiles) return { includes, parameters };
-  const ofBoolean = unlessAtFault(() => surveyBoolean(sources, { top, include: keep }));
+  const ofBoolean = unlessAtFault(() => surveyBoolean(sources, { top, defines, include: keep }));
   if (sources.some(isBooleanFormat)) return { includes, parameters: [] };
-  const own = unlessAtFault(() => parametersOfNcl(design, parameters, keep));
+  const own = unlessAtFault(() => parametersOfNcl(design, parameters, { defines, include: keep }));
   return { includes, parameters: own ?? parameters.filter((name) => !ofBoolean?.size || ofBoolean.has(name)) };
 }
 
-function parametersOfNcl(design: SweptDesign, parameters: readonly string[], include: Include): string[] {
+function parametersOfNcl(
+  design: SweptDesign,
+  parameters: readonly string[],
+  { include, defines }: Preprocessing,
+): string[] {
   const { sources, top, interfaceFile } = design;
   const cells = describedCells(interfaceFile && readInterface(interfaceFile));
-  const declared = parametersIn(chooseTop(top, new Context(new Library(parseSources(sources, include), cells))));
+  const declared = parametersIn(
+    chooseTop(top, new Context(new Library(parseSources(sources, include, defines), cells))),
+  );
   return parameters.filter((name) => parameterNamed(declared, name));
 }
 

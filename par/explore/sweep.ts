@@ -38,6 +38,8 @@ export interface Sweep {
   readonly designs: readonly SweptDesign[];
   /** Finds a file for Verilog's `include`, given its name and that of the file that asks. */
   readonly include?: Include;
+  /** Verilog macros, for every design. */
+  readonly defines?: OpenOptions['defines'];
   /** `smith` by default. The first is the one that the others are measured against. */
   readonly architectures?: readonly Architecture[];
   /** Fields of every architecture, by dotted path: `[{ 'cluster.elements': [4, 8] }]`. */
@@ -50,7 +52,7 @@ export interface Sweep {
   readonly seeds?: readonly number[];
   /** For the designs that are not NCL, which are converted anew for each architecture. */
   readonly conversion?: Pick<OpenOptions, 'as' | 'reset' | 'mapping'>;
-  readonly build?: Pick<BuildOptions, 'channelWidth' | 'objective' | 'embed'>;
+  readonly build?: Pick<BuildOptions, 'channelWidth' | 'objective' | 'embed' | 'tolerancePercent'>;
   readonly feed?: Feed;
 }
 
@@ -69,6 +71,7 @@ export interface Label {
 export interface Point extends Label {
   readonly files: Pick<SweptDesign, 'sources' | 'top' | 'interfaceFile'> & { includes: readonly IncludedFile[] };
   readonly parameters: Readonly<Record<string, string>>;
+  readonly defines?: Sweep['defines'];
   readonly architecture: Architecture;
   readonly conversion?: Sweep['conversion'];
   readonly passes?: PassOptions;
@@ -89,7 +92,7 @@ export function columnsOfAxes({ fields = [], parameters = [], passes = [] }: Swe
 
 /** In the order of the results. Throws an `InputError` if the sweep is at fault; a design's faults are left to its runs. */
 export function pointsOf(sweep: Sweep): Point[] {
-  const { architectures = [smith], fields = [], seeds = [1], conversion, build = {} } = sweep;
+  const { architectures = [smith], fields = [], seeds = [1], defines, conversion, build = {} } = sweep;
   checkSweep(sweep, architectures, seeds);
   const devices = architectures.flatMap((base) =>
     combinations(fields).map((changes) => ({
@@ -112,6 +115,7 @@ export function pointsOf(sweep: Sweep): Point[] {
         ...variant,
         values: { ...variant.values, ...workload.values },
         seed,
+        defines,
         conversion,
         build,
       })),
@@ -121,9 +125,9 @@ export function pointsOf(sweep: Sweep): Point[] {
 
 /** Each design at each value of the parameters that it has. */
 function workloadsOf(sweep: Sweep): Pick<Point, 'design' | 'files' | 'parameters' | 'values' | 'feed'>[] {
-  const { designs, include, parameters: axes = [], feed = {} } = sweep;
+  const { designs, parameters: axes = [], feed = {} } = sweep;
   const names = axes.flatMap(Object.keys);
-  const surveys = designs.map((design) => surveyDesign(design, names, include));
+  const surveys = designs.map((design) => surveyDesign(design, names, sweep));
   const unused = names.filter((name) => !surveys.some(({ parameters }) => parameters.includes(name)));
   if (unused.length > 0) throw new InputError(`no design has the parameter ${quoteList(unused)}`);
   const isFed = feed.vectors !== undefined || feed.random !== undefined || feed.exhaustive;

@@ -28,6 +28,7 @@ export interface DesignRequest {
   readonly constraintsFile?: SourceFile;
   readonly top?: string;
   readonly parameters?: Readonly<Record<string, string>>;
+  readonly defines?: ReadOptions['defines'];
   readonly conversion?: Omit<OpenOptions, keyof ReadOptions | 'architecture'>;
   readonly build?: Omit<BuildOptions, 'onProgress' | 'constraints'>;
   readonly feed?: Feed;
@@ -40,7 +41,16 @@ export interface DesignRequest {
 
 /** Whether two requests' sources make one netlist, however they are then built. */
 export function isSameNetlist(one: DesignRequest, other: DesignRequest): boolean {
-  const keys = ['sources', 'includes', 'interfaceFile', 'architectureFile', 'top', 'parameters', 'conversion'] as const;
+  const keys = [
+    'sources',
+    'includes',
+    'interfaceFile',
+    'architectureFile',
+    'top',
+    'parameters',
+    'defines',
+    'conversion',
+  ] as const;
   return keys.every((key) => one[key] === other[key]) && one.build?.architecture === other.build?.architecture;
 }
 

@@ -10,9 +10,17 @@ export interface Opened extends OpenResult {
 }
 
 export async function openSources(request: DesignRequest): Promise<Opened> {
-  const { sources = [], includes, architectureFile, top, parameters, interfaceFile, conversion } = request;
+  const { sources = [], includes, architectureFile, top, parameters, defines, interfaceFile, conversion } = request;
   const architecture = architectureFile ? readArchitecture(architectureFile) : request.build?.architecture;
-  const options = { ...conversion, top, parameters, interfaceFile, architecture, include: includeFrom(includes) };
+  const options = {
+    ...conversion,
+    top,
+    parameters,
+    defines,
+    interfaceFile,
+    architecture,
+    include: includeFrom(includes),
+  };
   return { ...(await openDesign(sources, options)), architecture };
 }
 
