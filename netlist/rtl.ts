@@ -5,8 +5,8 @@ import type { SourceOptions } from './open.js';
 import { includeAmong } from './parse.js';
 import { decodeText, type SourceFile } from './source.js';
 
-export function outline(sources: readonly SourceFile[], { include }: SourceOptions): Outline {
-  return outlineOf(inReadingOrder(sources, decodeText), includeAmong(sources, include));
+export function outline(sources: readonly SourceFile[], { include, defines }: SourceOptions): Outline {
+  return outlineOf(inReadingOrder(sources, decodeText), includeAmong(sources, include), defines);
 }
 
 export async function readRtl(

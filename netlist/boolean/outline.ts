@@ -4,7 +4,13 @@ import { isRecoverable } from '../limits.js';
 import type { Include } from '../parse.js';
 import { baseName, type SourceFile } from '../source.js';
 import { Tally, type Token } from '../syntax/cursor.js';
-import { type Compilation, Preprocessor, UndefinedMacroError } from '../verilog/preprocessor.js';
+import {
+  type Compilation,
+  type Defines,
+  macrosOf,
+  Preprocessor,
+  UndefinedMacroError,
+} from '../verilog/preprocessor.js';
 import { quoteList } from '../wording.js';
 
 export interface ModuleOutline {
@@ -34,9 +40,9 @@ export function inReadingOrder<T extends SourceFile>(files: readonly T[], textOf
     .map(({ file }) => file);
 }
 
-export function outlineOf(files: readonly SourceFile[], include: Include): Outline {
+export function outlineOf(files: readonly SourceFile[], include: Include, defines?: Defines): Outline {
   const modules = new Map<string, ModuleOutline>();
-  const compilation: Compilation = { macros: new Map([['SYNTHESIS', { body: [] }]]), tally: new Tally(), include };
+  const compilation: Compilation = { macros: macrosOf({ SYNTHESIS: '1', ...defines }), tally: new Tally(), include };
   for (const file of files) {
     try {
       scan(new Preprocessor(file, compilation), file, modules);

@@ -2,6 +2,7 @@
 import { InputError, type Notice } from '../../errors.js';
 import type { Include } from '../../parse.js';
 import type { SourceFile } from '../../source.js';
+import { type Defines, macrosOf } from '../../verilog/preprocessor.js';
 import { quoteList } from '../../wording.js';
 import type { BooleanSource } from '../finish.js';
 import { chooseTopOf, hierarchyOf, type ModuleOutline, type Outline } from '../outline.js';
@@ -28,6 +29,7 @@ const UNREAD: readonly (readonly [RegExp, string])[] = [
 export interface VerilogOptions {
   readonly top?: string;
   readonly parameters?: Readonly<Record<string, string>>;
+  readonly defines?: Defines;
   readonly include: Include;
 }
 
@@ -43,6 +45,7 @@ export async function readVerilog(
   );
   const overrides = values.length > 0 ? `#(${stage.withOwnFileNames(values.join(', '), top.location.file)})` : '';
   const files: Record<string, string> = {
+    'defines.v': stage.withOwnFileNames(definitionsOf(options.defines), top.location.file),
     ...stage.finish(),
     'wrapper.v': `module ${WRAPPER}; ${escaped(top.name)} ${overrides} top (); endmodule`,
   };
@@ -52,6 +55,7 @@ export async function readVerilog(
     userNames: stage.userNames,
     location: top.location,
     commands: [
+      'read_verilog defines.v',
       ...stage.roots.map((name) => `read_verilog -defer -overwrite -nodisplay ${dialect(name)} ${name}`),
       'read_verilog wrapper.v',
       `hierarchy -check -top ${WRAPPER}`,
@@ -66,6 +70,11 @@ export async function readVerilog(
   } catch (error) {
     throw error instanceof InputError ? (explained(error, texts) ?? reworded(error, top, outline)) : error;
   }
+}
+
+/** The empty line ends a value whose last character is a backslash. */
+function definitionsOf(defines: Defines = {}): string {
+  return [...macrosOf(defines).keys()].map((name) => `\`define ${name} ${defines[name]}\n\n`).join('');
 }
 
 function sourcesOf(texts: ReadonlyMap<string, string>, userNames: ReadonlyMap<string, string>): Sources {
