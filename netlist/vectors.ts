@@ -12,6 +12,8 @@ const DELIMITERS = [',', ';', '\t', '|', ' '];
 const MAX_TITLE_LINES = 50;
 /** As many as a spreadsheet has. */
 const MAX_COLUMNS = 2 ** 14;
+/** What a spreadsheet would run as a formula is written after an apostrophe, and so is an apostrophe. */
+const NEEDS_APOSTROPHE = /^[=+\-@\t\r']/;
 
 interface Header {
   readonly delimiter: string;
@@ -25,6 +27,15 @@ interface Column {
   readonly tokens: bigint[];
   /** The same for channels that share a handshake, and so must have a token in the same rows. */
   readonly handshake: string;
+}
+
+/** A header that `readVectors` reads back, whatever the names. */
+export function headerOf(names: readonly string[]): string {
+  return Papa.unparse([names], { escapeFormulae: NEEDS_APOSTROPHE });
+}
+
+export function tableOf(names: readonly string[], rows: readonly (readonly (bigint | undefined)[])[]): string {
+  return [headerOf(names), ...rows.map((row) => row.join(',')), ''].join('\n');
 }
 
 /** By the channel's exact name. Each column is a stream of its own, in which a blank cell is no token. */
@@ -68,10 +79,16 @@ function channelNamed(name: string, channels: readonly Channel[]): Channel | und
 
 /** The first of the lines that name the most channels, with the delimiter that makes it do so. */
 function findHeader(text: string, channels: readonly Channel[]): Header {
+  const exact = new Map(channels.map(({ name }) => [name, name]));
+  for (const { name } of channels) if (NEEDS_APOSTROPHE.test(name)) exact.set(`'${name}`, name);
+  // A name may itself begin as a comment does, or hold quotes, so it is tidied only if it names no channel as it is.
+  const nameIn = (cell: string, column: number): string =>
+    exact.get(cell) ?? exact.get(tidy(cell)) ?? tidy(column === 0 ? cell.replace(/^#/, '') : cell);
   const lines = text.split('\n', MAX_TITLE_LINES).map((line) => line.slice(0, 2 ** 16));
   const candidates = lines.flatMap((line, index) =>
     DELIMITERS.map((delimiter) => {
-      const names = cellsOf(line.replace(/^#/, ''), delimiter).map(tidy);
+      const names = cellsOf(line, delimiter).map(nameIn);
+      if (delimiter === ' ' && line.startsWith('#') && names[0] === '') names.shift();
       const known = names.filter((name) => channelNamed(name, channels)).length;
       const strangers = names.filter(Boolean).length - known;
       // Words of a title may happen to be channels' names, so a line split at its spaces may hold nothing else.
@@ -79,7 +96,18 @@ function findHeader(text: string, channels: readonly Channel[]): Header {
       return { delimiter, line: index + 1, cells: names, score: names.some(Boolean) ? score : -1 };
     }),
   );
-  return candidates.reduce((best, candidate) => (candidate.score > best.score ? candidate : best));
+  const best = candidates.reduce((best, candidate) => (candidate.score > best.score ? candidate : best));
+  const written = writtenHeader(text, exact);
+  return written && written.cells.length >= best.score ? written : best;
+}
+
+/** The first record, if it is strict CSV and holds nothing but names. Those may hold delimiters and line ends. */
+function writtenHeader(text: string, exact: ReadonlyMap<string, string>): Header | undefined {
+  const [record] = Papa.parse<string[]>(text.slice(0, 2 ** 20), { delimiter: ',', newline: '\n', preview: 1 }).data;
+  const cells = record.flatMap((cell) => exact.get(cell) ?? []);
+  return cells.length === record.length
+    ? { delimiter: ',', line: cells.join('').split('\n').length, cells }
+    : undefined;
 }
 
 function columnsOf({ cells, line }: Header, channels: readonly Channel[], file: string): (Column | undefined)[] {

@@ -1,8 +1,8 @@
-import Papa from 'papaparse';
 import { inColumnOrder, type RunOptions, type RunResult } from '../../fabric/emulator/run.js';
 import type { Row } from '../../fabric/emulator/table.js';
 import type { Channel } from '../../netlist/channel.js';
 import { DesignError, InputError } from '../../netlist/errors.js';
+import { headerOf } from '../../netlist/vectors.js';
 import { plural } from '../../netlist/wording.js';
 import type { BuildOptions } from '../../par/build.js';
 import { run, runUnplaced } from '../../par/run.js';
@@ -118,8 +118,7 @@ class RowPrinter {
   private flushedAtMs = performance.now();
 
   constructor(channels: readonly Channel[]) {
-    // A spreadsheet would run a name such as "=x" as a formula.
-    this.text = `${Papa.unparse([inColumnOrder(channels).map(({ name }) => name)], { escapeFormulae: true })}\n`;
+    this.text = `${headerOf(inColumnOrder(channels).map(({ name }) => name))}\n`;
   }
 
   add(row: Row): void {

@@ -1,13 +1,7 @@
-import Papa from 'papaparse';
 import type { Configuration } from '../../fabric/configuration.js';
+import { tableOf } from '../../netlist/vectors.js';
 import { plural } from '../../netlist/wording.js';
-import {
-  type Coverage,
-  type FaultReport,
-  type FaultResult,
-  gradeFaults,
-  type UnseenFault,
-} from '../../par/faults/grade.js';
+import { type Coverage, type FaultReport, gradeFaults, type UnseenFault } from '../../par/faults/grade.js';
 import { outputAt } from '../files.js';
 import { loadVectors } from '../load.js';
 import { harmless, print, say, showProgress } from '../terminal.js';
@@ -29,14 +23,10 @@ export async function faultsCommand(configuration: Configuration, flags: FaultFl
     seed: flags.seed,
     onProgress: (stage, detail) => showProgress(`faults: ${stage}`, detail),
   });
-  if (generated) file?.write(csvOf(generated)).finish();
+  if (generated) file?.write(tableOf(generated.columns, generated.rows)).finish();
   print(harmless(describe(report, flags.generate)));
   if (file && !generated) say(`note: no vectors were found that show more faults, so ${file.path} was not written`);
   return report;
-}
-
-function csvOf({ columns, rows }: NonNullable<FaultResult['generated']>): string {
-  return [Papa.unparse([columns], { escapeFormulae: true }), ...rows.map((row) => row.join(',')), ''].join('\n');
 }
 
 function describe(report: FaultReport, path?: string): string {

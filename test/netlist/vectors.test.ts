@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import type { Channel } from '../../netlist/channel.js';
-import { readVectors } from '../../netlist/vectors.js';
+import { readVectors, tableOf } from '../../netlist/vectors.js';
 import { refusal } from './designs.js';
 
 function channel(name: string, direction: Channel['direction'], digits: number, rails = 2): Channel {
@@ -19,6 +19,49 @@ const readTable = (content: string | Uint8Array) =>
 const CLEAN = 'a,Sel,total\n5,8,1234\n255,0,0\n';
 
 describe('vectors', () => {
+  it('are read back as they are written, whatever the names', () => {
+    const odd = [
+      '#n',
+      '# n',
+      '//n',
+      '=x',
+      "'=x",
+      "'n'",
+      '"n"',
+      'a,b',
+      'a;b',
+      ' n ',
+      'n',
+      'N',
+      '-1',
+      '1',
+      '0',
+      'ﬁ',
+      'a\nb',
+      '#N/A',
+    ];
+    const lists = [
+      ...odd.map((name) => [name]),
+      ...odd.flatMap((one) => odd.flatMap((other) => (one === other ? [] : [[one, other]]))),
+    ];
+    for (const names of lists) {
+      const content = tableOf(names, [names.map((_, index) => BigInt(index)), names.map(() => 1n)]);
+      const read = readVectors(
+        { name: 'v.csv', content },
+        names.map((name) => channel(name, 'input', 1)),
+      );
+      expect([...read]).toEqual(names.map((name, index) => [name, [BigInt(index), 1n]]));
+    }
+  });
+
+  it.each(['#n;b\n1;0', 'Title\n"#n"\tb\n1\t0', '#n b\n1 0', '# #n,b\n1,0'])(
+    'keep the # of a name in %j',
+    (content) => {
+      const read = readVectors({ name: 'v.csv', content }, [channel('#n', 'input', 1), channel('b', 'input', 1)]);
+      expect(Object.fromEntries(read)).toEqual({ '#n': [1n], b: [0n] });
+    },
+  );
+
   it.each([
     ['a clean file', CLEAN],
     ['other bases', 'a,Sel,total\n0b1_01,0o10,0X4d2\n0xFF,+0,000'],

@@ -1,6 +1,6 @@
 /** The proof and the grading of faults. */
-import Papa from 'papaparse';
 import { decodeBitstream } from '../../bitstream/container.js';
+import { tableOf } from '../../netlist/vectors.js';
 import { type FaultReport, gradeFaults } from '../../par/faults/grade.js';
 import { type CheckReport, check } from '../../par/verify.js';
 import type { DesignRequest, Feed } from '../model/request.js';
@@ -49,9 +49,5 @@ export async function grade(bitstream: Uint8Array, feed: Feed, listener: Listene
     ...{ vectors, tokens, seed: feed.seed, generate: true },
     onProgress: (stage, detail) => listener(`${stage === 'grade' ? 'Grading' : 'Making vectors'}: ${detail}`),
   });
-  const rows = generated && [
-    [...generated.columns],
-    ...generated.rows.map((row) => row.map((value) => `${value ?? ''}`)),
-  ];
-  return { report, generated: rows && `${Papa.unparse(rows, { escapeFormulae: true, newline: '\n' })}\n` };
+  return { report, generated: generated && tableOf(generated.columns, generated.rows) };
 }
