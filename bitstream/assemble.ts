@@ -34,14 +34,45 @@ const TILE = /^X(\d+)Y(\d+)$/;
 const SITE = /^(LE|PAD)(\d+)$/;
 const NODE = /^([EWNSI])(\d+)$/;
 
+/** Our annotations in the order in which they are obeyed, each with the keys that go with its own. */
+const RECORDS = {
+  nullfab: [],
+  size: ['channel_width', 'architecture'],
+  design: [],
+  reset: ['active'],
+  channel: ['direction', 'digits', 'acks', 'ack_high'],
+  port: ['direction', 'pads'],
+  site: ['net', 'role'],
+} as const;
+const KINDS = Object.keys(RECORDS) as Kind[];
+
+type Kind = keyof typeof RECORDS;
+
+/** Lines may come in any order, so the annotations go first, and multiplexers' raw bits last. */
 export function assembleFasm(source: SourceFile): Configuration {
   const assembler = new Assembler(source.name);
-  decodeText(source)
-    .split('\n')
-    .forEach((text, index) => {
-      assembler.read(text, index + 1);
-    });
+  const lines = decodeText(source).split('\n');
+  const placeOf = (index: number): SourceLocation => ({ file: source.name, line: index + 1 });
+  const records = lines.flatMap((text, index) => {
+    const pairs = /^\s*\{/.test(text) ? parseFasmLine(text, placeOf(index)).annotations : [];
+    const kind = kindOf(pairs);
+    const rank = Number(pairs.find(([key]) => key === 'index')?.[1] ?? Number.MAX_SAFE_INTEGER);
+    return kind ? [{ kind, pairs, rank, location: placeOf(index) }] : [];
+  });
+  records.sort((one, other) => KINDS.indexOf(one.kind) - KINDS.indexOf(other.kind) || one.rank - other.rank);
+  for (const { kind, pairs, location } of records) assembler.annotate(kind, pairs, location);
+  const isRaw = (text: string): boolean => text.split(/[{#]/, 1)[0].includes(`.${RAW_SELECT}`);
+  for (const wantsRaw of [false, true]) {
+    for (const [index, text] of lines.entries()) if (isRaw(text) === wantsRaw) assembler.read(text, placeOf(index));
+  }
   return assembler.finish();
+}
+
+/** One common key, such as `site`, may be another tool's. Two show a record of ours, even one that is misspelt. */
+function kindOf(pairs: FasmLine['annotations']): Kind | undefined {
+  const keys = new Set(pairs.map(([key]) => key));
+  const isOurs = (kind: Kind): boolean => [kind, ...RECORDS[kind]].filter((key) => keys.has(key)).length >= 2;
+  return KINDS.find(isOurs) ?? KINDS.find((kind) => RECORDS[kind].length === 0 && keys.has(kind));
 }
 
 class Assembler {
@@ -58,11 +89,10 @@ class Assembler {
     this.location = { file };
   }
 
-  read(text: string, lineNumber: number): void {
-    this.location = { file: this.file, line: lineNumber };
-    const line = parseFasmLine(text, this.location);
+  read(text: string, location: SourceLocation): void {
+    this.location = location;
+    const line = parseFasmLine(text, location);
     if (line.feature !== undefined) this.setFeature(line.feature, line);
-    else if (line.annotations.length > 0) this.annotate(line.annotations);
   }
 
   finish(): Configuration {
@@ -84,10 +114,11 @@ class Assembler {
     return this.target?.bits ?? this.device.blankBits();
   }
 
-  private annotate(pairs: FasmLine['annotations']): void {
-    const [[kind, name]] = pairs;
+  annotate(kind: Kind, pairs: FasmLine['annotations'], location: SourceLocation): void {
+    this.location = location;
     const fields = new Map(pairs);
     const field = (key: string): string => fields.get(key) ?? this.fail(`this ${kind} needs a "${key}"`);
+    const name = field(kind);
     const pads = (text: string): number[] => (text.match(/\S+/g) ?? []).map((word) => this.padNamed(word));
     const whole = (text: string): number =>
       /^\s*-?\d{1,15}\s*$/.test(text) ? Number(text) : this.fail(`"${text.slice(0, 30)}" is not a whole number`);
@@ -112,10 +143,10 @@ class Assembler {
       this.ports.push(
         parse(portSchema, { name, direction: field('direction'), range, bits: pads(field('pads')) }, this.location),
       );
-    } else if (kind === 'site') {
+    } else {
       const role = parse(roleSchema, field('role'), this.location);
       this.labels.set(this.siteNamed(name), { net: field('net'), role, gates: this.gatesIn(pairs) });
-    } else this.fail(`"${kind}" is not an annotation that a bitstream can hold. Make it a # comment`);
+    }
   }
 
   private describeDevice(size: number, channelWidth: number, json: string): void {

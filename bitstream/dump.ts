@@ -53,14 +53,22 @@ function header(configuration: Configuration, { grid }: Device): string[] {
     { design: name },
     { size, channel_width: channelWidth, architecture: JSON.stringify(architecture) },
     ...(reset ? [{ reset: reset.name, active: reset.active }] : []),
-    ...channels.map(({ name, direction, digits, acks, ackHigh }) => {
-      return { channel: name, direction, digits: digits.map(pads).join(', '), acks: pads(acks), ack_high: ackHigh };
+    ...channels.map(({ name, direction, digits, acks, ackHigh }, index) => {
+      return {
+        channel: name,
+        direction,
+        digits: digits.map(pads).join(', '),
+        acks: pads(acks),
+        ack_high: ackHigh,
+        index,
+      };
     }),
-    ...ports.map(({ name, direction, range, bits }) => ({
+    ...ports.map(({ name, direction, range, bits }, index) => ({
       port: name,
       direction,
       range: range?.join(':'),
       pads: pads(bits),
+      index,
     })),
   ];
   return records.map((record) =>

@@ -9,7 +9,7 @@ export interface FasmLine {
 }
 
 const FEATURE = /\s*(?:([A-Za-z][\w.]*)\s*(?:\[\s*(\d+)\s*(?::\s*(\d+)\s*)?\]\s*)?(?:=\s*([\w' ]+))?)?\s*/y;
-const KEY = /[{,]\s*([.A-Za-z]\w*)\s*=\s*(?=")/y;
+const KEY = /[{,]\s*([.A-Za-z_][\w.]*)\s*(=\s*(?="))?/y;
 const NUMBER = /^(?:(\d*)'([bodh]))?([\da-f]{1,256})$/i;
 const PREFIXES: Readonly<Record<string, string>> = { b: '0b', o: '0o', d: '', h: '0x' };
 
@@ -30,22 +30,32 @@ export function parseFasmLine(text: string, location: SourceLocation): FasmLine 
 
 function readAnnotations(text: string, location: SourceLocation): [[string, string][], string] {
   const annotations: [string, string][] = [];
-  const malformed = (): InputError => new InputError('an annotation must look like { name = "text", … }', location);
-  let at = 0;
+  let at = /^\{\s*(?=\})/.exec(text)?.[0].length ?? 0;
   while (text[at] !== '}') {
     KEY.lastIndex = at;
-    const key = KEY.exec(text)?.[1];
-    if (key === undefined) throw malformed();
+    const [, key, hasValue] = KEY.exec(text) ?? [];
+    if (key === undefined) throw new InputError('an annotation must look like { name = "text", … }', location);
     const start = KEY.lastIndex;
-    for (at = start + 1; at < text.length && text[at] !== '"'; ) at += text[at] === '\\' ? 2 : 1;
-    try {
-      annotations.push([key, JSON.parse(text.slice(start, ++at))]);
-    } catch {
-      throw malformed();
-    }
+    at = hasValue ? endOfQuoted(text, start) : start;
+    annotations.push([key, unquoted(text.slice(start, at))]);
     while (text[at] === ' ' || text[at] === '\t') at++;
   }
   return [annotations, text.slice(at + 1).trim()];
+}
+
+function endOfQuoted(text: string, start: number): number {
+  let at = start + 1;
+  while (at < text.length && text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
+  return at + 1;
+}
+
+/** Ours are JSON strings. Other tools escape only quotes and backslashes. */
+function unquoted(text: string): string {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text.slice(1, -1).replace(/\\(["\\])/g, '$1');
+  }
 }
 
 function readNumber(text: string, location: SourceLocation): bigint {

@@ -46,6 +46,30 @@ describe('dump and assemble', () => {
     expect(encodeBitstream(assemble(lines.join('')))).toEqual(bytes);
   });
 
+  it.each([1, 2, 3])(
+    'give the same bytes for lines in any order, among the annotations of other tools (%i)',
+    (seed) => {
+      const [configuration, random] = [throughBytes(example('adder8.v'), { objective: 'wire' }), new Random(seed)];
+      const foreign = [
+        '{ .top_module = "x" }',
+        '{ site = "SLICE_X0Y0", .by = "a\\q" }',
+        '{ size = "9" }',
+        '{ keep }',
+        '{ }',
+      ];
+      const lines = dumpFasm(configuration)
+        .replace(/^X\S+$/gm, '$& { .net = "n", design = "other" }')
+        .replace(/^\{ port/gm, '{ .seen = "1", port')
+        .split('\n');
+      const shuffled = [...lines, ...foreign]
+        .map((line) => ({ line, key: random.bits() }))
+        .sort((a, b) => a.key - b.key);
+      expect(encodeBitstream(assemble(shuffled.map(({ line }) => line).join('\n')))).toEqual(
+        encodeBitstream(configuration),
+      );
+    },
+  );
+
   it.each([
     ['X9Y9.LE0.INV', 'the device has no tile "X9Y9"'],
     ['X1Y1.LE7.INV', 'the device has no site "X1Y1.LE7"'],
@@ -54,7 +78,8 @@ describe('dump and assemble', () => {
     ['X1Y1.LE0.DP[15:1] = 0', 'the bits of X1Y1.LE0.DP are [14:1]'],
     ['X1Y1.LE0.DP[2:1] = 4', 'the value does not fit'],
     ["X1Y1.LE0.DP[2:1] = 2'b12", 'is not a number'],
-    ['{ colour = "red" }', '"colour" is not an annotation'],
+    ['{ chanel = "x", digits = "X0Y1.PAD0 X0Y1.PAD1", acks = "" }', 'this channel needs a "channel"'],
+    ['{ colour = "red }', 'an annotation must look like'],
     ['{ size = "", channel_width = "2" }', '"" is not a whole number'],
     ['<bits>', 'is not FASM'],
   ])('refuse %s at its line', (line, message) => {
