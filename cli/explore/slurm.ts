@@ -52,6 +52,8 @@ export async function runOnSlurm(
 class Submitter {
   private readonly left: Set<Job>;
   private readonly nameOption: string;
+  /** Where the jobs may be, if that is not the local cluster. */
+  private clusters: readonly string[];
 
   constructor(
     jobs: readonly Job[],
@@ -60,6 +62,7 @@ class Submitter {
     private readonly finish: Finish,
   ) {
     this.left = new Set(jobs);
+    this.clusters = clustersNamed(options.slurm?.sbatch ?? []);
     this.nameOption = `name=nullfab-${digest([realpathSync(store.directory), ...options.sweepKeys]).slice(0, 16)}`;
   }
 
@@ -82,7 +85,15 @@ class Submitter {
   }
 
   async cancel(): Promise<void> {
-    await call('scancel', [`--${this.nameOption}`]).catch((error) => this.options.onNote?.(error.message));
+    for (const selection of this.selections) {
+      await call('scancel', selection).catch((error) => this.options.onNote?.(error.message));
+    }
+  }
+
+  /** The options that pick out the sweep's jobs, a cluster at a time. */
+  private get selections(): string[][] {
+    const name = `--${this.nameOption}`;
+    return this.clusters.length > 0 ? this.clusters.map((cluster) => [name, `--clusters=${cluster}`]) : [[name]];
   }
 
   private async submit(round: number): Promise<Batch> {
@@ -98,11 +109,13 @@ class Submitter {
       `--array=0-${tasks - 1}${atOnce === undefined ? '' : `%${atOnce}`}`,
       ...batch.sbatchArguments,
     ]);
+    const [, id = answer.trim(), cluster] = /^(\d+)(?:;(\S+))?\s*$/m.exec(answer) ?? [];
+    if (cluster) this.clusters = [cluster];
     const what =
       round === 0
         ? `submitted ${plural(this.left.size, 'point')}`
         : `resubmitted ${plural(this.left.size, 'lost point')}`;
-    onNote?.(`${what} as Slurm job ${answer.trim().split(';')[0]}, in ${plural(tasks, 'task')}`);
+    onNote?.(`${what} as Slurm job ${id}${cluster ? ` on ${cluster}` : ''}, in ${plural(tasks, 'task')}`);
     return batch;
   }
 
@@ -132,8 +145,22 @@ class Submitter {
   }
 
   private async isQueued(): Promise<boolean> {
-    return (await call('squeue', ['--all', '--noheader', '--format=%i', `--${this.nameOption}`])).trim() !== '';
+    for (const selection of this.selections) {
+      // Even with no header, squeue may begin with a line "CLUSTER: name".
+      if (/^\s*\d/m.test(await call('squeue', ['--all', '--noheader', '--format=%i', ...selection]))) return true;
+    }
+    return false;
   }
+}
+
+/** Those among which sbatch will choose: by the last `-M` or `--clusters`, or else by the environment. */
+function clustersNamed(sbatch: readonly string[]): string[] {
+  const named = sbatch.flatMap((word, index) => {
+    const [option, value] = /^(?:-M|--clusters?(?:=|$))(.*)/.exec(word) ?? [];
+    return option ? [value || sbatch[index + 1]] : [];
+  });
+  const list = named.at(-1) ?? (process.env.SBATCH_CLUSTERS || process.env.SLURM_CLUSTERS);
+  return list?.match(/[^\s,]+/g) ?? [];
 }
 
 async function call(program: string, parameters: readonly string[]): Promise<string> {

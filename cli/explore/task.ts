@@ -1,7 +1,11 @@
 /** What each task of a Slurm array runs: `task.js DIRECTORY PLAN INDEX`. */
+import { constants } from 'node:os';
 import { readShare } from './batch.js';
 import { runOnThreads } from './pool.js';
 import { Store } from './store.js';
+
+// With a handler, Slurm's signal waits until a point's file is whole.
+process.once('SIGTERM', () => process.exit(128 + constants.signals.SIGTERM));
 
 const [directory, planPath, index] = process.argv.slice(2);
 const store = new Store(directory);

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { awkwardFolder, example, resultsIn, sweep } from '../slurm/sweeps.js';
+import { awkwardFolder, example, resultsIn, startSweep, sweep, until } from '../slurm/sweeps.js';
 
 const SWEEP = [example('and2.v'), '--seeds', '3', '--slurm', '--tasks', '2'];
 
@@ -28,6 +28,28 @@ echo "$job"
   };
 }
 
+/** Its one task is queued on the cluster "far", and runs once squeue has shown it there so many times. */
+function mockFarCluster(looks = 2): { env: NodeJS.ProcessEnv; calls(): string[] } {
+  const MOCK = awkwardFolder();
+  const programs = {
+    sbatch: 'for word; do :; done; cp "$word" "$MOCK/job"; echo "7;far"',
+    scancel: '',
+    squeue: `case "$*" in *--clusters=far*) echo "CLUSTER: far";; *) exit;; esac
+[ -f "$MOCK/job" ] || exit 0
+echo >> "$MOCK/looks"
+if [ "$(grep -c '' "$MOCK/looks")" -le ${looks} ]; then echo 7_0; else SLURM_ARRAY_TASK_ID=0 sh "$MOCK/job" >&2; fi`,
+  };
+  for (const [name, body] of Object.entries(programs)) {
+    const script = `#!/bin/sh\n[ "$1" = --version ] && exit\necho ${name} "$@" >> "$MOCK/calls"\n${body}\n`;
+    writeFileSync(join(MOCK, name), script, { mode: 0o755 });
+  }
+  writeFileSync(join(MOCK, 'calls'), '');
+  return {
+    env: { ...process.env, MOCK, PATH: MOCK + delimiter + process.env.PATH },
+    calls: () => readFileSync(join(MOCK, 'calls'), 'utf8').trim().split('\n'),
+  };
+}
+
 describe.skipIf(process.platform === 'win32')('explore --slurm', () => {
   it('submits again just the points that were lost', async () => {
     const [folder, slurm] = [awkwardFolder(), mockSlurm('1:1')];
@@ -45,6 +67,30 @@ describe.skipIf(process.platform === 'win32')('explore --slurm', () => {
     const { code } = await sweep(folder, [...SWEEP, '--retries', '1'], slurm.env);
     expect(slurm.submissions()).toHaveLength(2);
     expect([code, ...resultsIn(folder).map(({ status }) => status)]).toEqual([1, 'ok', 'lost', 'ok']);
+  });
+
+  it.each([
+    ['-M', ['--sbatch=-M', '--sbatch=far'], {}],
+    ['--clusters', ['--sbatch=--clusters=near,far'], {}],
+    ['the environment', [], { SBATCH_CLUSTERS: 'far' }],
+  ])('follows a job that %s sends to another cluster', async (_, flags, variables) => {
+    const [folder, slurm] = [awkwardFolder(), mockFarCluster()];
+    const { code, said } = await sweep(folder, [example('and2.v'), '--slurm', ...flags], {
+      ...slurm.env,
+      ...variables,
+    });
+    expect([code, said]).toEqual([0, expect.stringContaining('as Slurm job 7 on far')]);
+    expect(slurm.calls().filter((call) => call.startsWith('sbatch'))).toHaveLength(1);
+    expect(slurm.calls()[0]).toMatch(/^squeue .*--clusters=/);
+  });
+
+  it('cancels a job on the cluster that took it', async () => {
+    const slurm = mockFarCluster(1000);
+    const { child, ended } = startSweep(awkwardFolder(), [example('and2.v'), '--slurm'], slurm.env);
+    await until(() => slurm.calls().some((call) => call.includes('--clusters=far')));
+    child.kill('SIGINT');
+    expect((await ended).code).toBe(130);
+    expect(slurm.calls().at(-1)).toMatch(/^scancel --name=nullfab-\w+ --clusters=far$/);
   });
 
   it('says that sbatch is missing', async () => {
