@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { defineConfig, type Plugin } from 'vite';
+import { licenceCollector } from './licences.js';
 import { describeExample, isDesignFile } from './model/catalogue.js';
 
 const root = fileURLToPath(new URL('.', import.meta.url));
@@ -24,13 +25,20 @@ function leanYosys(): Plugin {
   };
 }
 
+const licences = licenceCollector();
+
 export default defineConfig({
   root,
   // Relative addresses let the page work from any folder of any static host.
   base: './',
+  plugins: [licences.collect(), licences.emit()],
   define: { EXAMPLES: JSON.stringify(examples) },
   // The solver and Yosys ask for Node's modules only when they run there.
-  worker: { format: 'es', plugins: () => [leanYosys()], rolldownOptions: { external: [/^node:/, 'fs/promises'] } },
+  worker: {
+    format: 'es',
+    plugins: () => [leanYosys(), licences.collect()],
+    rolldownOptions: { external: [/^node:/, 'fs/promises'] },
+  },
   build: {
     outDir: '../dist/viewer',
     emptyOutDir: true,
