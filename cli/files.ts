@@ -11,26 +11,34 @@ const CAUSES: Readonly<Record<string, string>> = {
   EPERM: 'permission is denied',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file is larger than the system allows',
 };
 
-function attempt<T>(verb: 'read' | 'write', file: string, action: () => T): T {
+export const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** A pipe whose reader has seen enough is no fault, so that error is left as it is. */
+export function attempt<T>(verb: 'read' | 'write', file: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (code === undefined) throw error;
+    if (code === undefined || code === 'EPIPE') throw error;
     throw new InputError(`cannot ${verb} it: ${CAUSES[code] ?? code}`, { file });
   }
 }
 
-/** The files read so far, which no output may replace. */
-const inputs = new Set<string>();
+type Use = 'input' | 'output';
+
+/** By each file's identity, so that no output replaces an input or another output. */
+const uses = new Map<string, Use>();
+const newOutputs: string[] = [];
 
 export function readFile(path: string): SourceFile & { readonly content: Uint8Array } {
   return attempt('read', path, () => {
     const descriptor = fs.openSync(path, 'r');
     try {
-      if (fs.fstatSync(descriptor).isFile()) inputs.add(fs.realpathSync(path));
+      if (fs.fstatSync(descriptor).isFile()) claim(path, 'input');
       return { name: path, content: readAll(descriptor, path) };
     } finally {
       fs.closeSync(descriptor);
@@ -66,9 +74,7 @@ export function writeAll(descriptor: number, content: string | Uint8Array): void
   }
 }
 
-const outputs = new Set<string>();
-
-/** A file that is written beside its place and moved there whole, or not at all. */
+/** A file that is put in its place whole, or not at all. */
 export class Output {
   private readonly target: string;
   /** None for a device or a pipe, which cannot be replaced. */
@@ -82,39 +88,97 @@ export class Output {
     if (existing?.isDirectory()) throw new InputError(`cannot write it: ${CAUSES.EISDIR}`, { file: path });
     this.target = existing?.isFile() ? fs.realpathSync(path) : resolve(path);
     if (existing && !existing.isFile()) return;
-    if (inputs.has(this.target) || outputs.has(this.target)) {
-      throw new InputError(
-        `this file is also ${inputs.has(this.target) ? 'an input' : 'another output'}. Choose another name`,
-        { file: path },
-      );
-    }
-    outputs.add(this.target);
+    if (existing) claim(path, 'output');
     for (const needed of existing ? [this.target, dirname(this.target)] : [dirname(this.target)]) {
       attempt('write', path, () => fs.accessSync(needed, fs.constants.W_OK));
     }
     this.mode = existing?.mode;
-    this.draft = join(dirname(this.target), `.${basename(this.target).slice(0, 100)}.${process.pid}.part`);
+    this.draft = draftOf(this.target);
+    if (!existing) attempt('write', path, () => claimNew(this.target, path));
   }
 
+  /** A busy process cannot tidy up on a signal, so what is written has no name until `finish`. */
   write(content: string | Uint8Array): this {
     attempt('write', this.path, () => {
-      if (this.descriptor === undefined) {
-        this.descriptor = fs.openSync(this.draft ?? this.target, 'w', this.mode);
-        process.once('exit', () => this.draft && fs.rmSync(this.draft, { force: true }));
-      }
+      this.descriptor ??= this.draft ? openNameless(this.draft) : fs.openSync(this.target, 'w');
       writeAll(this.descriptor, content);
     });
     return this;
   }
 
   finish(): void {
+    const { descriptor, draft } = this.write('');
     attempt('write', this.path, () => {
-      if (this.descriptor !== undefined) fs.closeSync(this.descriptor);
-      if (this.draft) fs.renameSync(this.draft, this.target);
+      if (draft) {
+        withDraft(draft, this.mode, (copy) => {
+          copyAll(descriptor as number, copy);
+          fs.renameSync(draft, this.target);
+        });
+      }
+      fs.closeSync(descriptor as number);
     });
   }
 }
 
 export function outputAt(path: string | undefined): Output | undefined {
   return path === undefined ? undefined : new Output(path);
+}
+
+function draftOf(target: string): string {
+  return join(dirname(target), `.${basename(target).slice(0, 100)}.${process.pid}.part`);
+}
+
+/** Signals are held off while the draft has its name, which is only for as long as a copy takes. */
+function withDraft<T>(draft: string, mode: number | undefined, action: (descriptor: number) => T): T {
+  const ignore = (): void => undefined;
+  for (const signal of ENDING_SIGNALS) process.on(signal, ignore);
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(draft, 'w', mode);
+    return action(descriptor);
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+    fs.rmSync(draft, { force: true });
+    for (const signal of ENDING_SIGNALS) process.off(signal, ignore);
+  }
+}
+
+function openNameless(draft: string): number {
+  const descriptor = fs.openSync(draft, 'w+', 0o600);
+  fs.rmSync(draft);
+  return descriptor;
+}
+
+function copyAll(from: number, to: number): void {
+  const chunk = Buffer.allocUnsafe(2 ** 20);
+  for (let position = 0, length = 1; length > 0; position += length) {
+    length = fs.readSync(from, chunk, 0, chunk.length, position);
+    writeAll(to, chunk.subarray(0, length));
+  }
+}
+
+/** Many names may lead to one file, by links or by letter case. A few file systems number no files. */
+function identityOf(path: string): string {
+  const { dev, ino } = fs.statSync(path, { bigint: true });
+  return ino === 0n ? fs.realpathSync.native(path) : `${dev}:${ino}`;
+}
+
+function claim(path: string, use: Use): void {
+  const identity = identityOf(path);
+  const earlier = uses.get(identity);
+  if (earlier === 'output' || (earlier && use === 'output'))
+    refuseClash(path, earlier === use ? 'another output' : `an ${earlier}`);
+  uses.set(identity, use);
+}
+
+/** A file that is yet to be made has no identity, so the file system is asked whether two names are one. */
+function claimNew(target: string, path: string): void {
+  const fold = (name: string): string => basename(name).normalize().toLowerCase();
+  const isSame = (other: string): boolean => withDraft(draftOf(other), undefined, () => fs.existsSync(draftOf(target)));
+  if (newOutputs.some((other) => fold(other) === fold(target) && isSame(other))) refuseClash(path, 'another output');
+  newOutputs.push(target);
+}
+
+function refuseClash(file: string, other: string): never {
+  throw new InputError(`this file is also ${other}. Choose another name`, { file });
 }

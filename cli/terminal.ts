@@ -1,5 +1,5 @@
 import { locate, type Notice } from '../netlist/errors.js';
-import { writeAll } from './files.js';
+import { attempt, writeAll } from './files.js';
 
 const STANDARD_OUTPUT = 1;
 const STANDARD_ERROR = 2;
@@ -13,7 +13,7 @@ let progressIsShowing = false;
 /** Results, to standard output. */
 export function print(text: string): void {
   if (process.stdout.isTTY) clearProgress();
-  writeAll(STANDARD_OUTPUT, text);
+  attempt('write', 'standard output', () => writeAll(STANDARD_OUTPUT, text));
 }
 
 /** Control characters in a user's names must not drive the terminal. */
@@ -24,7 +24,7 @@ export function harmless(text: string): string {
 /** Everything else, to standard error. */
 export function say(message: string): void {
   clearProgress();
-  writeAll(STANDARD_ERROR, `${harmless(message)}\n`);
+  tell(`${harmless(message)}\n`);
 }
 
 export function sayNotices(notices: readonly Notice[]): void {
@@ -35,10 +35,18 @@ export function showProgress(stage: string, detail: string): void {
   if (performance.now() - progressShownAtMs < PROGRESS_INTERVAL_MS) return;
   progressShownAtMs = performance.now();
   progressIsShowing = process.stderr.isTTY;
-  writeAll(STANDARD_ERROR, progressIsShowing ? `${CLEAR_LINE}${stage} ${detail}` : `${stage} ${detail}\n`);
+  tell(progressIsShowing ? `${CLEAR_LINE}${stage} ${detail}` : `${stage} ${detail}\n`);
+}
+
+function tell(text: string): void {
+  try {
+    writeAll(STANDARD_ERROR, text);
+  } catch {
+    // There is nowhere left to say so, and the results are still wanted.
+  }
 }
 
 function clearProgress(): void {
-  if (progressIsShowing) writeAll(STANDARD_ERROR, CLEAR_LINE);
+  if (progressIsShowing) tell(CLEAR_LINE);
   progressIsShowing = false;
 }
