@@ -8,6 +8,7 @@ import type { SourceOptions } from './open.js';
 import { elaborateDesign, type ReadResult, readDesign } from './read.js';
 import { outline, readRtl } from './rtl.js';
 import type { SourceFile } from './source.js';
+import { causeOf } from './wording.js';
 
 /** Any sign of NCL settles it, so that a broken NCL design gets the error that is about NCL. */
 export async function readVerilogAsItIs(
@@ -23,7 +24,11 @@ export async function readVerilogAsItIs(
   const tops = topsOf(modules, options.top);
   const isClocked = tops.some((top) => hierarchyOf(top, modules).some((module) => module.isClocked));
   if (!failed) {
-    if (tops.length > 0 && (isClocked || !actsAsNcl(asNcl.netlist))) return readRtl(sources, modules, options);
+    if (tops.length > 0 && (isClocked || !actsAsNcl(asNcl.netlist))) {
+      return readRtl(sources, modules, options).catch((error) => {
+        throw isClocked ? error : withoutClock(error);
+      });
+    }
     const message =
       'this has no threshold gates, but its ports act as rails, so it is read as NCL. --as boolean converts it';
     return { ...asNcl, notices: [...asNcl.notices, { severity: 'note', message, location: tops[0]?.location }] };
@@ -32,9 +37,27 @@ export async function readVerilogAsItIs(
   const top = attempt(() => elaborateDesign(sources, options));
   if (!(top instanceof InputError) && attempt(() => hasNclElements(top)) === true) throw asNcl;
   return readRtl(sources, modules, options).catch((error) => {
+    if (isClocked) throw error;
     // With no clock and no gate to go by, a fault that both readers meet is told in the words of our own.
-    throw !isClocked && top instanceof InputError && isSameFault(top, error) ? asNcl : error;
+    throw top instanceof InputError && isSameFault(top, error) ? asNcl : withoutClock(error, asNcl);
   });
+}
+
+/** State in a design with no clock is either a slip or the point of it, and a flip-flop mends neither. */
+function withoutClock(error: unknown, asNcl?: InputError): unknown {
+  const [fault] =
+    (error instanceof InputError &&
+      /^cannot convert the (latch|combinational loop)\b.*?"(?=\. | and \d+ more)/.exec(causeOf(error))) ||
+    [];
+  if (!(error instanceof InputError) || !fault) return error;
+  const slip = fault.includes('the latch') ? 'give it a value on every path' : 'take the loop out';
+  const clockless = asNcl
+    ? `read it with --as ncl, and name its channels with --io. As it stands, ${causeOf(asNcl)}`
+    : 'read it with --as ncl. --io names other channels than those that its ports suggest';
+  return new InputError(
+    `${fault}. If it is meant as Boolean logic, ${slip}. If it is a clockless circuit, ${clockless}`,
+    error.location,
+  );
 }
 
 function isSameFault(ours: InputError, theirs: unknown): boolean {

@@ -6,7 +6,7 @@ import { holds, MUTEX } from '../cells/behaviour.js';
 import { classify, type Form, wired } from '../cells/classify.js';
 import { cellNamed } from '../cells/names.js';
 import { FlatDesign } from '../elaborate/flatten.js';
-import type { Template } from '../elaborate/template.js';
+import type { Element, Template } from '../elaborate/template.js';
 import { isSet } from '../gates.js';
 import { type Gate, type Net, type Netlist, ONE } from '../netlist.js';
 import { Random } from '../random.js';
@@ -28,14 +28,22 @@ export function hasNclGates({ gates }: Netlist): boolean {
   return gates.some((gate) => hasHysteresis(gate) || isNclName(gate.cell));
 }
 
-/** The same for a design that could not be linked. */
+/** The same before linking, when it is not yet known which pin of a gate is its reset. */
+export function isNclElement({ behaviour, cell, inputs, outputs }: Element): boolean {
+  if (behaviour === MUTEX || isNclName(cell)) return true;
+  const wiring = inputs.map((net): string => (net === outputs[0] ? wired.ownOutput : wired.signal));
+  if (!holds(behaviour) && !wiring.includes(wired.ownOutput)) return false;
+  const withResets = wiring.flatMap((role, pin) =>
+    role === wired.signal ? [wiring.with(pin, wired.reset), wiring.with(pin, wired.notReset)] : [],
+  );
+  return [wiring, ...withResets].some((roles) => hasHysteresis(classify(behaviour, roles.join('')).gate));
+}
+
 export function hasNclElements(top: Template): boolean {
   const flat = new FlatDesign(top);
-  return flat.elements().some(({ behaviour, inputs, outputs }) => {
-    if (behaviour === MUTEX) return true;
-    const wiring = inputs.map((net) => (net === flat.root(outputs[0]) ? wired.ownOutput : wired.signal)).join('');
-    return (holds(behaviour) || wiring.includes(wired.ownOutput)) && hasHysteresis(classify(behaviour, wiring).gate);
-  });
+  return flat
+    .elements()
+    .some((element) => isNclElement({ ...element, outputs: element.outputs.map((net) => flat.root(net)) }));
 }
 
 /** The same for one that could not be elaborated. */

@@ -1,6 +1,8 @@
 /** Chooses the top module, and elaborates it with the parameters from the command line. */
 import { cellNamed } from '../cells/names.js';
 import { InputError } from '../errors.js';
+import { sortPorts } from '../interface/infer.js';
+import { ZERO } from '../netlist.js';
 import { baseName } from '../source.js';
 import { visitItems } from '../syntax/build.js';
 import type { Expression, Language, Module } from '../syntax/tree.js';
@@ -10,6 +12,9 @@ import { parameterNamed, parametersIn, sameName } from './instance.js';
 import { templateOf } from './module.js';
 import { type Actual, Scope } from './scope.js';
 import type { Template } from './template.js';
+import { BIT } from './value.js';
+
+const BIT_TYPE = /^(std_u?logic|bit)$/i;
 
 /** For each module, the other modules that it instantiates. All names are in lower case. */
 type Uses = ReadonlyMap<string, ReadonlySet<string>>;
@@ -34,6 +39,21 @@ function narrow(modules: readonly Module[], test: (module: Module) => boolean): 
   return passed.length > 0 ? passed : modules;
 }
 
+function namesFile({ name, at }: Module): boolean {
+  return sameName(name, baseName(at.file).replaceAll('-', '_'));
+}
+
+/** One output of one bit, which leaves no room for both a channel and a handshake. */
+function isShapedAsCell({ ports }: Module): boolean {
+  const [output, other] = ports.filter(({ direction }) => direction === 'output');
+  const { type } = output ?? {};
+  const isBit =
+    !type ||
+    type.kind === 'bit' ||
+    (type.kind === 'named' && type.mark.kind === 'name' && BIT_TYPE.test(type.mark.name));
+  return output !== undefined && !other && isBit;
+}
+
 /** The modules that nothing instantiates, less the spare cells of a library and the spare parts of included files. */
 function candidatesIn(modules: readonly Module[], uses: Uses): readonly Module[] {
   const used = new Set([...uses.values()].flatMap((names) => [...names]));
@@ -41,19 +61,53 @@ function candidatesIn(modules: readonly Module[], uses: Uses): readonly Module[]
   const roots = [...new Map(unused.map((module) => [module.name.toLowerCase(), module])).values()];
   const designs = narrow(roots, ({ name, table }) => !table && !(/^(th|mutex)/i.test(name) && cellNamed(name)));
   const own = narrow(designs, ({ isIncluded }) => !isIncluded);
-  return narrow(own, ({ name }) => (uses.get(name.toLowerCase())?.size ?? 0) > 0);
+  const isBuilt = ({ name }: Module): boolean => (uses.get(name.toLowerCase())?.size ?? 0) > 0;
+  const wholes = own.filter((module) => !isShapedAsCell(module));
+  const outranksCells = wholes.some((module) => isBuilt(module) || namesChannels(module));
+  const isGivenFirst = (module: Module): boolean => namesFile(module) && module.at.file === modules[0].at.file;
+  return narrow(outranksCells ? own.filter((module) => !isShapedAsCell(module) || isGivenFirst(module)) : own, isBuilt);
+}
+
+/** Whether some ports are named as rails or acknowledges. */
+function namesChannels({ ports }: Module): boolean {
+  const { words, acks } = sortPorts(
+    ports.map(({ name, direction = 'input' }) => ({ name, direction, type: BIT, slots: [ZERO] })),
+    () => false,
+    false,
+  );
+  return words.some(({ direction }) => direction === 'output') || acks.length > 0;
 }
 
 /** A library's spare modules share a file that is named after none of them. A bench goes before what it leaves out. */
 function likeliest(candidates: readonly Module[]): Module | undefined {
   const counts = new Map<string, number>();
   for (const { at } of candidates) counts.set(at.file, (counts.get(at.file) ?? 0) + 1);
-  const namesFile = ({ name, at }: Module): boolean => sameName(name, baseName(at.file).replaceAll('-', '_'));
   const owners = candidates.filter((module) => namesFile(module) || counts.get(module.at.file) === 1);
-  const [first, second] = narrow(
-    narrow(owners, ({ ports }) => ports.length === 0),
-    namesFile,
+  return onlyOf(
+    narrow(
+      narrow(owners, ({ ports }) => ports.length === 0),
+      namesFile,
+    ),
   );
+}
+
+/** Where names do not tell: the one outside the files that serve as libraries, or the one with channels. */
+function outsideLibraries(candidates: readonly Module[], modules: readonly Module[], uses: Uses): Module | undefined {
+  const files = new Map(modules.map(({ name, at }) => [name.toLowerCase(), at.file]));
+  const libraries = new Set(
+    [...uses].flatMap(([user, used]) =>
+      [...used].map((name) => files.get(name)).filter((file) => file !== files.get(user)),
+    ),
+  );
+  return onlyOf(
+    narrow(
+      narrow(candidates, ({ at }) => !libraries.has(at.file)),
+      namesChannels,
+    ),
+  );
+}
+
+function onlyOf([first, second]: readonly Module[]): Module | undefined {
   return second ? undefined : first;
 }
 
@@ -62,7 +116,7 @@ export function chooseTop(wanted: string | undefined, context: Context): Module 
   if (library.modules.length === 0) throw new InputError('the sources hold no module or entity');
   const uses = usesOf(library.modules);
   const candidates = candidatesIn(library.modules, uses);
-  const name = wanted ?? likeliest(candidates)?.name;
+  const name = wanted ?? (likeliest(candidates) ?? outsideLibraries(candidates, library.modules, uses))?.name;
   const top = name === undefined ? undefined : library.moduleNamed(name, 'vhdl', undefined, context);
   if (!top) {
     const fault = wanted === undefined ? 'cannot tell which module is the top' : `there is no module "${wanted}"`;

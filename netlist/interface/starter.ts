@@ -2,8 +2,8 @@
 import type { Bit } from '../elaborate/logic.js';
 import { netsOf, type Signal } from '../elaborate/template.js';
 import type { Wiring } from '../link/wiring.js';
-import type { InferredChannel } from './infer.js';
-import { strandsOf, wordOf } from './words.js';
+import type { Inference, InferredChannel } from './infer.js';
+import { type Strand, strandsOf, wordOf } from './words.js';
 
 const NUMBER = /(?<=\[)-?\d+|\d+/g;
 
@@ -44,11 +44,17 @@ export function channelsOfBench(wiring: Wiring, resets: readonly Bit[]): Inferre
   });
 }
 
+/** Every lone input is in it, tied if it has no other role. With no other output, the lone ones are watched. */
 export function starterFile(
-  channels: readonly InferredChannel[],
+  inference: Inference,
   reset: { name: string; active: string } | undefined,
   nameOf: (net: Bit) => string,
 ): string {
+  const placed = new Set(inference.channels.flatMap(({ digits, acks }) => [...digits.flat(), ...acks]));
+  const left = (way: string): Strand[] =>
+    inference.strays.filter(({ direction, bits }) => direction === way && !placed.has(bits[0]));
+  const watched = inference.channels.some(({ direction }) => direction === 'output') ? [] : left('output');
+  const channels = [...inference.channels, ...watched.map((strand) => ({ ...wordOf(strand), acks: [] }))];
   const pattern = (nets: readonly Bit[]): string => patternOf(nets.slice(0, 2).map(nameOf));
   const entryOf = ({ name, digits, acks }: InferredChannel): string => {
     const rails = digits[0].map((_, rail) => JSON.stringify(pattern(digits.map((digit) => digit[rail]))));
@@ -60,5 +66,7 @@ export function starterFile(
     return `  "${direction}s": {${entries.length > 0 ? `\n${entries.join(',\n')}\n  ` : ''}}`;
   };
   const resets = reset ? [`  "reset": { "net": ${JSON.stringify(reset.name)}, "active": "${reset.active}" }`] : [];
-  return `{\n${['  "version": 1', ...resets, section('input'), section('output')].join(',\n')}\n}`;
+  const tied = left('input').map(({ bits }) => `${JSON.stringify(pattern(bits))}: 0`);
+  const ties = tied.length > 0 ? [`  "tie": { ${tied.join(', ')} }`] : [];
+  return `{\n${['  "version": 1', ...resets, section('input'), section('output'), ...ties].join(',\n')}\n}`;
 }

@@ -47,12 +47,13 @@ export function strandsOf(ports: readonly TemplatePort[]): Strand[] {
   });
 }
 
-/** From the surest to the least: `a_rail0`, `a.data0`, `a_0`; then `a_t`; then `t_a`; then `a0`. */
+/** From the surest to the least: `a_rail0`, `a.data0`, `a_0`; then `a_t`; then `t_a`; then `a0`; then Balsa's `a_0r0d`. */
 const RAIL_NAMES = [
   /^(?<word>.+?)(?:[._]?rail_?|\.[a-z_]*|_[rd]?|_data)(?<rail>\d+)$/i,
   /^(?<word>.+)[._](?<rail>t|f|true|false|one|zero)$/i,
   /^(?:rail|r)?(?<rail>t|f|\d)_(?<word>.+)$/i,
   /^(?<word>.+)(?<rail>\d)$/,
+  /^(?<word>.+\d[ra])(?<rail>\d)d$/,
 ];
 
 function railValue(rail: string): number {
@@ -62,7 +63,7 @@ function railValue(rail: string): number {
 /** Takes the strands that are rails of one word, such as `a_0` and `a_1`, and leaves the rest. */
 export function groupRails(
   strands: readonly Strand[],
-  isWordName: (name: string) => boolean,
+  mayBeRails: (word: string, rails: readonly Strand[]) => boolean,
 ): { words: Word[]; rest: Strand[] } {
   const words: Word[] = [];
   const rest = new Set(strands);
@@ -70,7 +71,7 @@ export function groupRails(
     const groups = new Map<string, { name: string; rails: Map<number, Strand> }>();
     for (const strand of rest) {
       const { word, rail } = pattern.exec(strand.name)?.groups ?? {};
-      if (!word || !isWordName(word)) continue;
+      if (!word) continue;
       const key = `${strand.direction} ${word}`;
       groups.set(key, { name: word, rails: (groups.get(key)?.rails ?? new Map()).set(railValue(rail), strand) });
     }
@@ -78,6 +79,7 @@ export function groupRails(
       const rails = [...byValue.keys()].flatMap((_, value) => byValue.get(value) ?? []);
       if (rails.length < Math.max(2, byValue.size) || rails.some(({ bits }) => bits.length !== rails[0].bits.length))
         continue;
+      if (!mayBeRails(name, rails)) continue;
       words.push({
         name,
         direction: rails[0].direction,

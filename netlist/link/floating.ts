@@ -51,6 +51,11 @@ function provenances(wiring: Wiring): Map<Bit, Provenance> {
   return found;
 }
 
+/** The floating nets that are held at 1 unless the surroundings drive them. */
+export function raisedFloatingNets(wiring: Wiring): Bit[] {
+  return [...provenances(wiring)].flatMap(([net, { level }]) => (level === ONE ? [net] : []));
+}
+
 /** Gives each a constant. It is an error only where a channel depends on the net, as `observed` marks. */
 export function settleFloating(
   nets: readonly Bit[],

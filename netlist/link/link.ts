@@ -10,9 +10,12 @@ import { applyTies, NetFinder } from '../interface/bind.js';
 import type { Interface } from '../interface/file.js';
 import { type Gate, type Net, type Netlist, ONE, type Port, RESET, ZERO } from '../netlist.js';
 import { plural } from '../wording.js';
+import { netsFedBy } from './channels.js';
 import { settleFloating } from './floating.js';
+import { withMutexes } from './mutex.js';
 import { ResetFinder } from './reset.js';
-import { type Circuit, findSurroundings, type Surroundings } from './surroundings.js';
+import { type Circuit, findSurroundings } from './surroundings.js';
+import { type Reading, Trials } from './trial.js';
 import { Wiring } from './wiring.js';
 
 export function link(top: Template, file: Interface | undefined, context: Context): Netlist {
@@ -20,11 +23,12 @@ export function link(top: Template, file: Interface | undefined, context: Contex
   const netFinder = new NetFinder(flat, context);
   if (file) applyTies(file, netFinder, flat);
   const wiring = new Wiring(flat);
-  const circuit = { wiring, resetFinder: new ResetFinder(wiring), netFinder, context };
+  const circuit = { wiring, resetFinder: new ResetFinder(wiring), netFinder, trials: new Trials(wiring), context };
   const surroundings = findSurroundings(circuit, file);
   noteSetAside(flat, context);
   const { elements, constants } = keepWhatMatters(circuit, surroundings);
-  return new Assembly(circuit, surroundings, constants).netlist(elements);
+  const arbitrated = withMutexes(elements, circuit, surroundings);
+  return new Assembly(circuit, surroundings, constants, arbitrated.addedNets).netlist(arbitrated.elements);
 }
 
 function noteSetAside({ instances }: FlatDesign, context: Context): void {
@@ -41,11 +45,12 @@ function noteSetAside({ instances }: FlatDesign, context: Context): void {
 }
 
 /** Keeps every cell, and the logic that a cell, a channel or a port depends on. */
-function keepWhatMatters({ wiring, context }: Circuit, { channels, fed }: Surroundings) {
+function keepWhatMatters({ wiring, context }: Circuit, surroundings: Reading) {
   const { flat } = wiring;
+  const fed = netsFedBy(surroundings);
   const roots = (nets: readonly Bit[]): Bit[] => nets.map((net) => flat.root(net));
   const observed = wiring.markCone(
-    channels.flatMap(({ digits, acks }) => [...digits.flat(), ...acks]),
+    surroundings.channels.flatMap(({ digits, acks }) => [...digits.flat(), ...acks]),
     new Uint8Array(flat.netCount),
   );
   const outputs = roots(wiring.ports.flatMap(({ direction, slots }) => (direction === 'output' ? slots : [])));
@@ -74,11 +79,13 @@ class Assembly {
 
   constructor(
     private readonly circuit: Circuit,
-    private readonly surroundings: Surroundings,
+    private readonly surroundings: Reading,
     constants: ReadonlyMap<Bit, Bit>,
+    /** The names of the nets that follow those of the flat design. */
+    private readonly addedNets: readonly string[],
   ) {
     this.flat = circuit.wiring.flat;
-    this.numbers = new Int32Array(this.flat.netCount).fill(-1);
+    this.numbers = new Int32Array(this.flat.netCount + addedNets.length).fill(-1);
     this.numbers.set([ZERO, ONE]);
     for (const [net, level] of constants) this.numbers[net] = level;
     for (const { net } of surroundings.resets) this.numbers[net] = RESET;
@@ -95,12 +102,20 @@ class Assembly {
   }
 
   private numberOf(root: Bit): Net {
-    if (this.numbers[root] < 0) this.numbers[root] = this.netNames.push(this.flat.nameOf(root)) - 1;
-    return this.numbers[root];
+    const { numbers, flat } = this;
+    if (numbers[root] < 0)
+      numbers[root] =
+        this.netNames.push(this.isAdded(root) ? this.addedNets[root - flat.netCount] : flat.nameOf(root)) - 1;
+    return numbers[root];
+  }
+
+  private isAdded(net: Bit): boolean {
+    return net >= this.flat.netCount;
   }
 
   private roleOf(net: Bit, output: Bit): string {
     const { numbers } = this;
+    if (this.isAdded(net)) return wired.signal;
     if (numbers[net] === ZERO || numbers[net] === ONE) return numbers[net] === ONE ? wired.one : wired.zero;
     const level = this.circuit.resetFinder.levelInReset(net, this.surroundings.resets);
     if (level !== undefined) return level === 1 ? wired.reset : wired.notReset;
@@ -119,7 +134,7 @@ class Assembly {
   }
 
   private gateOf({ name, cell, location, behaviour, inputs, outputs }: Element): Gate {
-    const own = this.flat.root(outputs[0]);
+    const [own, other] = outputs.map((net) => (this.isAdded(net) ? net : this.flat.root(net)));
     const output = this.numberOf(own);
     if (behaviour === MUTEX) {
       const [first, second] = inputs.map((net) => this.numberOf(net));
@@ -129,7 +144,7 @@ class Assembly {
         cell,
         location,
         inputs: [first, second],
-        outputs: [output, this.numberOf(this.flat.root(outputs[1]))],
+        outputs: [output, this.numberOf(other)],
       };
     }
     let wiring = '';

@@ -1,5 +1,5 @@
 /** Finds the net that resets a design, the level at which it does, and the nets that only pass it on. */
-import { type Behaviour, BUFFER, INVERTER, MUTEX, overridingLevel } from '../cells/behaviour.js';
+import { BUFFER, INVERTER } from '../cells/behaviour.js';
 import { namedActiveLow } from '../cells/pins.js';
 import type { Bit } from '../elaborate/logic.js';
 import type { Element } from '../elaborate/template.js';
@@ -10,9 +10,15 @@ export interface Reset {
   readonly net: Bit;
   readonly name: string;
   readonly active: 'high' | 'low';
+  /** Whether only its name says at which level it is active. */
+  readonly isGuessed: boolean;
 }
 
 const RESET_NAME = /^(?:[a-z]+_)?n?(?:a?rst|reset|init|rsb)(?:_?(?:n|b|l|bar|i|in|ni))?(?:\[0\])?$/i;
+
+export function isNamedAsReset(name: string): boolean {
+  return RESET_NAME.test(name);
+}
 
 function passesOn(driver: Element | undefined): boolean {
   return driver?.behaviour === BUFFER || driver?.behaviour === INVERTER;
@@ -26,15 +32,8 @@ export class ResetFinder {
 
   constructor(private readonly wiring: Wiring) {
     this.origins = new Int32Array(wiring.flat.netCount).fill(-1);
-    const overrides = new Map<Behaviour, (0 | 1 | undefined)[]>();
     for (const { behaviour, inputs } of wiring.elements) {
-      if (behaviour === MUTEX) continue;
-      if (!overrides.has(behaviour))
-        overrides.set(
-          behaviour,
-          inputs.map((_, pin) => overridingLevel(behaviour, pin)),
-        );
-      overrides.get(behaviour)?.forEach((level, pin) => {
+      wiring.overridesOf(behaviour).forEach((level, pin) => {
         if (level === undefined) return;
         const origin = this.originOf(inputs[pin]);
         const vote = level ^ (origin & 1) ? 1 : -1;
@@ -72,14 +71,20 @@ export class ResetFinder {
   }
 
   resetOn(net: Bit, name: string, active?: Reset['active']): Reset {
-    return { net, name, active: active ?? this.activeByGates(net) ?? (namedActiveLow(name) ? 'low' : 'high') };
+    const known = active ?? this.activeByGates(net);
+    return {
+      net,
+      name,
+      active: known ?? (namedActiveLow(name) ? 'low' : 'high'),
+      isGuessed: !known && this.wiring.isRead(net),
+    };
   }
 
   /** The candidates that are named as resets, or else the only one that gates take as one. */
   infer(candidates: readonly Bit[]): Reset[] {
     const { flat } = this.wiring;
     const resets = candidates.map((net) => this.resetOn(flat.root(net), flat.nameOf(net)));
-    const named = resets.filter(({ name }) => RESET_NAME.test(name));
+    const named = resets.filter(({ name }) => isNamedAsReset(name));
     const acting = resets.filter(({ net, name }) => this.votes.has(net) && restingLevel(name) === undefined);
     return named.length > 0 || acting.length > 1 ? named : acting;
   }

@@ -1,42 +1,64 @@
 /** Settles what lies round a design: its channels and its reset, from an interface file or from its ports. */
-import type { Channel } from '../channel.js';
+import { isNclElement } from '../boolean/tell.js';
 import type { Context } from '../elaborate/context.js';
-import { type Bit, FIRST_NET } from '../elaborate/logic.js';
-import { formatLocation, InputError } from '../errors.js';
+import type { Bit } from '../elaborate/logic.js';
+import { attempt, InputError, type Notice } from '../errors.js';
 import { bindChannels, type NetFinder, type PlannedChannel } from '../interface/bind.js';
 import type { Interface } from '../interface/file.js';
-import { inferChannels } from '../interface/infer.js';
+import { type Inference, inferChannels, type SortedPorts, sortPorts } from '../interface/infer.js';
 import { channelsOfBench, starterFile } from '../interface/starter.js';
 import type { Strand } from '../interface/words.js';
 import { checkLimit } from '../limits.js';
 import { baseName } from '../source.js';
-import type { Reset, ResetFinder } from './reset.js';
-import { describe, type Wiring } from './wiring.js';
-
-export interface Surroundings {
-  /** On root nets. */
-  readonly channels: readonly Channel[];
-  readonly resets: readonly Reset[];
-  /** The nets that the surroundings drive, resets included. */
-  readonly fed: ReadonlySet<Bit>;
-}
+import { listOf } from '../wording.js';
+import { readingOf } from './channels.js';
+import { Discoverer } from './discover.js';
+import { PolaritySearch } from './polarity.js';
+import { isNamedAsReset, type Reset, type ResetFinder } from './reset.js';
+import type { Outcome, Reading, Trials } from './trial.js';
+import type { Wiring } from './wiring.js';
 
 export interface Circuit {
   readonly wiring: Wiring;
   readonly resetFinder: ResetFinder;
   readonly netFinder: NetFinder;
+  readonly trials: Trials;
   readonly context: Context;
 }
 
-export function findSurroundings(circuit: Circuit, file: Interface | undefined): Surroundings {
+/** A reading whose guesses have been put to a trial, if it has any, and what there is to say of them. */
+interface Tested {
+  readonly reading: Reading;
+  readonly outcome?: Outcome;
+  readonly notices: readonly Notice[];
+}
+
+export function findSurroundings(circuit: Circuit, file: Interface | undefined): Reading {
   const stated = file && (file.inputs ?? file.outputs) ? bindChannels(file, circuit.netFinder) : undefined;
   if (file && stated && !stated.some(({ direction }) => direction === 'output')) {
     throw new InputError('there is nothing to watch. Give a channel under "outputs"', file.locate(['outputs']));
   }
   const resets = file?.reset ? [statedReset(circuit, file, file.reset)] : inferredResets(circuit, stated ?? []);
-  const fed = new Map(resets.map(({ net }) => [net, 'the reset']));
-  const channels = (stated ?? inferredChannels(circuit, resets)).map((planned) => settle(planned, circuit.wiring, fed));
-  return { channels, resets, fed: new Set(fed.keys()) };
+  const { reading, notices } = stated
+    ? test(circuit, stated, resets)
+    : fromPorts(circuit, resets, file?.reset !== undefined);
+  for (const { severity, message } of notices) circuit.context.notify(severity, message, circuit.wiring.flat.top.at);
+  return reading;
+}
+
+function test(
+  { wiring, trials }: Circuit,
+  planned: readonly PlannedChannel[],
+  resets: readonly Reset[],
+  hasGuessedRoles = false,
+): Tested {
+  const guess = readingOf(planned, resets, wiring);
+  const guessed = new Set(planned.filter(({ acks, ackHigh }) => acks.length > 0 && !ackHigh).map(({ name }) => name));
+  if (!hasGuessedRoles && guessed.size === 0 && !resets.some(({ isGuessed }) => isGuessed))
+    return { reading: guess, notices: [] };
+  const search = new PolaritySearch(trials, guessed);
+  const best = search.best(guess);
+  return { ...best, notices: search.notices(guess, best, wiring) };
 }
 
 function statedReset(
@@ -68,72 +90,65 @@ function inferredResets({ wiring, resetFinder }: Circuit, channels: readonly Pla
   return resetFinder.infer(candidates.filter((net) => wiring.isFloating(flat.root(net)) && !taken.has(flat.root(net))));
 }
 
-function inferredChannels({ wiring }: Circuit, resets: readonly Reset[]): PlannedChannel[] {
-  const { flat } = wiring;
-  const { name, at } = flat.top;
-  const { ports } = wiring;
-  checkLimit('digits', ports.reduce((bits, { type }) => bits + type.size, 0) >> 2, at);
-  const resetNets = resets.map(({ net }) => net);
-  const outputs = new Set(
-    ports.flatMap((port) => (port.direction === 'output' ? port.slots.map((net) => flat.root(net)) : [])),
+/** Names go first. Where they leave a doubt, or give a reading through which nothing passes, trial runs look for another. */
+function fromPorts(circuit: Circuit, resets: readonly Reset[], isResetStated: boolean): Tested {
+  const { wiring } = circuit;
+  const { at } = wiring.flat.top;
+  if (wiring.ports.length === 0) {
+    const channels = channelsOfBench(
+      wiring,
+      resets.map(({ net }) => net),
+    );
+    throw cannotInfer(wiring, { channels, strays: [], doubt: 'it has no ports' }, resets);
+  }
+  checkLimit('digits', wiring.ports.reduce((bits, { type }) => bits + type.size, 0) >> 2, at);
+  // What overrides a gate may be a request or an acknowledge, and no reset.
+  const sureResets = resets.filter(({ name }) => isResetStated || isNamedAsReset(name));
+  const resetChoices = sureResets.length < resets.length ? [resets, sureResets] : [resets];
+  const byNames = resetChoices.map((some) => byName(circuit, some));
+  const tested = byNames.filter((one): one is Tested => !(one instanceof InputError));
+  const passing = tested.find(({ outcome }) => !outcome?.fault || outcome.outputTokens > 0);
+  if (passing) return passing;
+  const discoverer = new Discoverer(circuit);
+  for (const some of wiring.elements.some(isNclElement) ? resetChoices : []) {
+    const { reading, facts } = discoverer.discover(sortedPorts(wiring, some), some) ?? {};
+    if (!reading || !facts?.length) continue;
+    return { reading, notices: [{ severity: 'note', message: `a trial run shows that ${listOf(facts)}` }] };
+  }
+  if (tested.length > 0) return tested[0];
+  const inference = inferChannels(sortedPorts(wiring, resets));
+  if (!inference.doubt) throw byNames[0];
+  throw cannotInfer(wiring, { ...inference, channels: discoverer.likeliest?.channels ?? inference.channels }, resets);
+}
+
+function byName(circuit: Circuit, resets: readonly Reset[]): Tested | InputError {
+  const { at } = circuit.wiring.flat.top;
+  const ports = sortedPorts(circuit.wiring, resets);
+  const { channels, doubt } = inferChannels(ports);
+  if (doubt) return new InputError(doubt, at);
+  const planned = channels.map((channel) => ({ ...channel, at }));
+  const hasGuessedRoles = ports.loose.length > 0 || resets.some(({ name }) => !isNamedAsReset(name));
+  return attempt(() => test(circuit, planned, resets, hasGuessedRoles));
+}
+
+function sortedPorts(wiring: Wiring, resets: readonly Reset[]): SortedPorts {
+  const { flat, ports } = wiring;
+  const outputs = ports.flatMap(({ direction, slots }) =>
+    direction === 'output' ? slots.map((net) => flat.root(net)) : [],
   );
+  const matters = wiring.markCone(outputs, new Uint8Array(flat.netCount));
+  const isIdle = (net: Bit, isAlone: boolean): boolean =>
+    resets.some((reset) => reset.net === net) ||
+    !wiring.isFloating(net) ||
+    (!matters[net] && (isAlone || !wiring.isRead(net)));
   const isSpare = ({ direction, bits }: Strand): boolean =>
-    direction === 'input' &&
-    bits
-      .map((net) => flat.root(net))
-      .every((net) => resetNets.includes(net) || !wiring.isFloating(net) || !(wiring.isRead(net) || outputs.has(net)));
-  const { channels, doubt } =
-    ports.length > 0
-      ? inferChannels(ports, isSpare, /\.txt$/i.test(at.file))
-      : { channels: channelsOfBench(wiring, resetNets), doubt: 'it has no ports' };
-  if (!doubt) return channels.map((channel) => ({ ...channel, at }));
+    direction === 'input' && bits.every((net) => isIdle(flat.root(net), bits.length === 1));
+  return sortPorts(ports, isSpare, /\.txt$/i.test(flat.top.at.file));
+}
+
+function cannotInfer({ flat }: Wiring, inference: Inference, resets: readonly Reset[]): InputError {
+  const { name, at } = flat.top;
   const remedy = `Correct this interface file, add each "ack" that it lacks, and save it as ${baseName(at.file)}.io.json or give it with --io`;
-  const starter = starterFile(channels, resets[0], (net) => flat.nameOf(net));
-  throw new InputError(`cannot infer the channels of "${name}": ${doubt}. ${remedy}:\n${starter}`, at);
-}
-
-/** `fed` gains the nets that the surroundings drive for this channel, each with what it is. */
-function settle(planned: PlannedChannel, wiring: Wiring, fed: Map<Bit, string>): Channel {
-  const { flat } = wiring;
-  const { name, direction, at } = planned;
-  const claim = (net: Bit, role: string): void => {
-    const root = flat.root(net);
-    const driver = wiring.driverOf(root);
-    const other = driver
-      ? `${describe(driver)} at ${formatLocation(driver.location)}`
-      : (fed.get(root) ?? (root < FIRST_NET && `the constant ${root}`));
-    if (other && (other !== role || direction === 'input')) {
-      throw new InputError(`net "${flat.nameOf(net)}" has two drivers: ${role} and ${other}`, at);
-    }
-    fed.set(root, role);
-  };
-  // A design that acknowledges its own output is only watched.
-  const isWatched = direction === 'output' && planned.acks.every((net) => !wiring.isFloating(flat.root(net)));
-  if (direction === 'input') for (const rail of planned.digits.flat()) claim(rail, `the input "${name}"`);
-  else if (!isWatched) for (const ack of planned.acks) claim(ack, "an output's acknowledge");
-  const digits = planned.digits.map((rails) => rails.map((net) => flat.root(net)));
-  const acks = isWatched ? [] : planned.acks.map((net) => flat.root(net));
-  return {
-    name,
-    direction,
-    digits,
-    acks,
-    ackHigh: planned.ackHigh ?? polarityOf(direction, digits.flat(), acks, wiring),
-  };
-}
-
-/**
- * DATA at an input raises an acknowledge that means "received", and an output's acknowledge that means "request"
- * raises DATA. So the inversions between the two tell which it is. The name decides only where there is no path.
- */
-function polarityOf(
-  direction: Channel['direction'],
-  rails: readonly Bit[],
-  acks: readonly Bit[],
-  wiring: Wiring,
-): Channel['ackHigh'] {
-  if (acks.length === 0) return 'request';
-  const inverts = direction === 'input' ? wiring.inverts(rails, acks) : wiring.inverts(acks, rails);
-  if (inverts === undefined) return /comp|ack/i.test(wiring.flat.nameOf(acks[0])) ? 'received' : 'request';
-  return inverts === (direction === 'input') ? 'request' : 'received';
+  const starter = starterFile(inference, resets[0], (net) => flat.nameOf(net));
+  return new InputError(`cannot infer the channels of "${name}": ${inference.doubt}. ${remedy}:\n${starter}`, at);
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { type Netlist, ONE, RESET, ZERO } from '../../netlist/netlist.js';
+import { type Netlist, RESET, ZERO } from '../../netlist/netlist.js';
 import { readDesign } from '../../netlist/read.js';
 import { fixture, read, refusal } from './designs.js';
 import { simulate } from './simulator.js';
@@ -98,12 +98,13 @@ describe('when channels cannot be inferred', () => {
   });
 
   it('the error says why, and offers an interface file that works', () => {
-    const message = refusal(() => readDesign([fixture('adder8.v')]));
+    const source = 'module m(input [3:0] a, output [3:0] y); TH22 g[3:0] (y, a, a); endmodule';
+    const message = refusal(() => read(source));
     expect(message).toContain(
-      'adder8.v:18:1: cannot infer the channels of "adder8": the 18 bits of "total" could be one digit or several',
+      'design.v:1:1: cannot infer the channels of "m": the 4 bits of "a" could be one digit or several',
     );
-    const { netlist } = readDesign([fixture('adder8.v')], { interfaceFile: starterIn(message) });
-    expect(simulate(netlist, { A: [200n, 3n], B: [100n, 4n] })).toEqual({ total: [300n, 7n] });
+    const { netlist } = readDesign([{ name: 'design.v', content: source }], { interfaceFile: starterIn(message) });
+    expect(simulate(netlist, { a: [2n, 3n] })).toEqual({ y: [2n, 3n] });
   });
 
   it('a module with no ports is offered one that watches a net', () => {
@@ -112,11 +113,14 @@ describe('when channels cannot be inferred', () => {
     expect(simulate(netlist, {}, 3).token).toHaveLength(3);
   });
 
-  it('a stray input is named', () => {
-    const source =
-      'module m(input a_0, a_1, mode, output y_0, y_1); TH22 g[1:0] ({y_0, y_1}, {a_0, a_1}, mode); endmodule';
-    expect(refusal(() => read(source))).toContain('"mode" is not a rail, an acknowledge or a reset');
-    expect(read(source, { io: { tie: { mode: 1 } } }).netlist.gates[0].inputs).toContain(ONE);
+  it('an input that may be a mode is named, and tied in that file', () => {
+    const source = `module m(input a_0, a_1, mode, output y_0, y_1);
+      wire [1:0] x = mode ? {a_0, a_1} : {a_1, a_0}; TH22 g[1:0] ({y_0, y_1}, x, x);
+    endmodule`;
+    const message = refusal(() => read(source));
+    expect(message).toContain('"mode" is not a rail, an acknowledge or a reset');
+    expect(simulate(read(source, { io: { tie: { mode: 1 } } }).netlist, { a: [1n, 0n] })).toEqual({ y: [1n, 0n] });
+    expect(JSON.parse(starterIn(message).content).tie).toEqual({ mode: 0 });
   });
 });
 
