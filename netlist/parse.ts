@@ -41,6 +41,7 @@ export function parseSources(sources: readonly SourceFile[], findInclude?: Inclu
   return {
     modules: [...verilog.modules, ...vhdl.modules, ...inLanguage(EXTENSIONS.le).map((file) => parseLe(file, tally))],
     packages: [...verilog.packages, ...vhdl.packages],
+    configurations: vhdl.configurations,
   };
 }
 

@@ -1,7 +1,7 @@
 import { checkLimit } from '../limits.js';
 import type { Aggregate, Expression } from '../syntax/tree.js';
 import { coerce, toConstant } from './convert.js';
-import { evaluate } from './evaluate.js';
+import { bitOfDigit, evaluate } from './evaluate.js';
 import type { Scope } from './scope.js';
 import { evaluateRange, isRange } from './types.js';
 import {
@@ -13,15 +13,20 @@ import {
   type RecordType,
   type Type,
   type Value,
+  withRange,
 } from './value.js';
 
 /** An aggregate takes its type from where it stands. With no such type it is an array of whatever it lists. */
 export function evaluateAggregate(aggregate: Aggregate, scope: Scope, hint?: Type): Value {
   const [{ choices, value }] = aggregate.elements;
-  if (aggregate.elements.length === 1 && choices[0]?.kind === 'others' && value.kind === 'bit') {
-    const bit = evaluate(value, scope);
-    if (hint?.isLogic && hint.size > 0) return { type: hint, slots: new Array(hint.size).fill(bit.slots[0]) };
-    if (scope.language === 'verilog') return bit;
+  if (
+    aggregate.elements.length === 1 &&
+    choices[0]?.kind === 'others' &&
+    value.kind === 'bit' &&
+    hint?.isLogic &&
+    hint.size > 0
+  ) {
+    return { type: hint, slots: new Array(hint.size).fill(bitOfDigit(value.digits)) };
   }
   if (hint?.kind === 'record') return recordAggregate(aggregate, hint, scope);
   return arrayAggregate(aggregate, hint?.kind === 'array' ? hint : undefined, scope);
@@ -70,10 +75,12 @@ function arrayAggregate({ elements }: Aggregate, hint: ArrayType | undefined, sc
   if (others && !isSized) context.fail('"others" needs a target whose bounds are known');
   const lowest = [...named.keys()].reduce((low, index) => Math.min(low, index), Number.POSITIVE_INFINITY);
   const own =
-    named.size > 0 ? { left: lowest, right: lowest + named.size - 1, step: 1 as const } : ascending(positional.length);
+    named.size > 0
+      ? { left: lowest, right: lowest + named.size - 1, step: 1 as const }
+      : ascending(positional.length, hint?.firstIndex);
   // Named elements that cover other indices than the target's slide into place, in its direction.
   const slid = hint?.step === -1 ? { left: own.right, right: own.left, step: -1 as const } : own;
-  const type = arrayOf(element, others && hint ? hint : slid);
+  const type = hint ? withRange(hint, others ? hint : slid, element) : arrayOf(element, slid);
   checkLimit('width', type.size, context.at);
   const slots = Array.from({ length: lengthOf(type) }, (_, position) => {
     const index = type.left + position * type.step;

@@ -1,13 +1,16 @@
 /** Elaborates what stands in a module: generate blocks first, so that anything may name what they declare. */
 import { InputError } from '../errors.js';
+import { checkLimit, isRecoverable } from '../limits.js';
 import { ONE, type Origin, ZERO } from '../netlist.js';
 import { isDeclaration, namesWithin } from '../syntax/build.js';
-import type { Block, Branch, Item, Iteration, Primitive, Process, Statement } from '../syntax/tree.js';
+import type { Block, Branch, Expression, Item, Iteration, Primitive, Process, Statement } from '../syntax/tree.js';
+import { causeOf } from '../wording.js';
 import { UnsupportedError } from './context.js';
-import { toBits } from './convert.js';
+import { coerce, toBits, toConstant } from './convert.js';
 import { evaluate, evaluateCondition } from './evaluate.js';
-import { declareVariable, Execution, iterate } from './execute.js';
+import { Execution, valuesIn } from './execute.js';
 import { localName } from './flatten.js';
+import { shareHeldNets } from './holding.js';
 import { instantiate } from './instance.js';
 import { type Bit, UNKNOWN } from './logic.js';
 import { declaredType, objectValue } from './names.js';
@@ -15,7 +18,9 @@ import { ProcessState } from './process-state.js';
 import { report } from './report.js';
 import type { ObjectBinding, Scope } from './scope.js';
 import type { SetAside, TemplateBuilder } from './template.js';
-import { resolveType } from './types.js';
+import { INTEGER, type Value, widthOf } from './value.js';
+import { declareLocals } from './variables.js';
+import { configurationOf } from './vhdl/configuration.js';
 
 /** A signal that the circuit never uses still gets nets, for an interface file to name, unless it is a memory. */
 const MAX_UNUSED_BITS = 4096;
@@ -81,6 +86,7 @@ function generateIf(branches: readonly Branch<Block>[], scope: Scope, regions: R
   const { label = 'block' } = taken.body;
   const inner = scope.child(`${scope.path}${label}.`);
   if (!scope.own(label) && scope.language === 'verilog') scope.bind(label, { kind: 'block', scope: inner });
+  inner.configuration = configurationOf(taken.body, scope);
   enter(taken.body, inner, regions);
 }
 
@@ -89,11 +95,31 @@ function generateFor(iteration: Iteration, body: Block, scope: Scope, regions: R
   const scopes = new Map<number, Scope>();
   if (!scope.own(label) && scope.language === 'verilog') scope.bind(label, { kind: 'blocks', scopes });
   // The loop runs to its end first, so that one with no end is refused before it builds anything.
-  for (const index of [...iterate(iteration, scope)]) {
+  for (const index of [...indicesOf(iteration, scope)]) {
     const inner = scope.child(`${scope.path}${label}[${index.slots[0]}].`);
     if (iteration.kind !== 'while') inner.bindValue(iteration.variable, index);
     scopes.set(index.slots[0], inner);
+    inner.configuration = configurationOf(body, scope, index.slots[0]);
     enter(body, inner, regions);
+  }
+}
+
+/** The values that a generate loop gives its variable. */
+function* indicesOf(iteration: Iteration, scope: Scope): Generator<Value> {
+  if (iteration.kind === 'over') return yield* valuesIn(iteration.range, scope);
+  const { context } = scope;
+  const { at } = context;
+  if (iteration.kind === 'while') return context.fail('a generate loop must count');
+  const counter = scope.child();
+  const next = (expression: Expression): Value => coerce(evaluate(expression, counter, INTEGER), INTEGER, counter);
+  for (let [index, turn] = [next(iteration.first), 1]; ; [index, turn] = [next(iteration.next), turn + 1]) {
+    toConstant(index, context);
+    counter.bindValue(iteration.variable, index);
+    const goesOn = evaluateCondition(iteration.condition, counter);
+    if (goesOn === ZERO) return;
+    if (goesOn !== ONE) context.unsupported('a loop whose end depends on a signal or an undeclared name');
+    checkLimit('iterations', turn, at);
+    yield index;
   }
 }
 
@@ -101,7 +127,10 @@ function generateFor(iteration: Iteration, body: Block, scope: Scope, regions: R
 function addPrimitive({ name, gate, inputs, outputs, at }: Primitive, scope: Scope, builder: TemplateBuilder): void {
   const { context } = scope;
   const { logic } = context;
-  const operands = inputs.map((input) => toBits(evaluate(input, scope), context, 1));
+  const operands = inputs.map((input) => {
+    const value = evaluate(input, scope);
+    return toBits(value, context, widthOf(value.type) === widthOf(INTEGER) ? 1 : undefined);
+  });
   const operator = gate.startsWith('x') ? '^' : gate.endsWith('and') ? '&' : '|';
   for (const output of outputs) {
     const nets = toBits(evaluate(output, scope), context);
@@ -131,21 +160,23 @@ function addProcess({ declarations, body, at }: Process, outer: Scope, builder: 
   const process = new ProcessState(context.logic);
   scope.process = process;
   try {
-    for (const local of declarations) {
-      // A variable of bits is a net, since it may hold a gate's state from one run of the process to the next.
-      const isNumber = local.kind === 'variable' && local.type && !resolveType(local.type, scope).isLogic;
-      if (isNumber) declareVariable(local, scope);
-      else scope.declare(local);
-    }
+    declareLocals(declarations, scope);
     new Execution().run(body, scope, ONE);
+    context.at = at;
+    const { remembered } = process;
+    if (remembered)
+      context.unsupported(`"${remembered}", an integer that keeps its value from one run of its process to the next,`);
   } catch (error) {
-    if (!(error instanceof UnsupportedError)) throw error;
-    setAside({ what: error.what, at: error.location ?? at }, targetsIn(body), outer, true);
+    // An entity with no ports is a bench, whose processes may use anything.
+    const isBench = outer.language === 'vhdl' && builder.ports.length === 0;
+    if (!(error instanceof UnsupportedError || (isBench && isRecoverable(error)))) throw error;
+    const what = error instanceof UnsupportedError ? error.what : `a process (${causeOf(error)})`;
+    setAside({ what, at: error.location ?? at }, targetsIn(body), outer, true);
     return;
   }
   const originOf = (net: Bit): Origin => ({ name: localName(builder, net), cell: 'assignment', location: at });
-  for (const net of process.assignedNets) {
-    const bit = process.result(net);
+  const results = new Map(process.assignedNets.map((net) => [net, process.result(net)]));
+  for (const [net, bit] of process.readsBack ? shareHeldNets(results, context.logic) : results) {
     if (bit >= 0) builder.drive(net, bit, { name: '', cell: '', location: at });
     else builder.drive(net, bit, originOf(net));
   }
@@ -155,7 +186,7 @@ function targetsIn(statements: readonly Statement[]): string[] {
   return statements.flatMap((statement) => {
     if (statement.kind === 'assign') return namesWithin(statement.target);
     if (statement.kind === 'if') return statement.branches.flatMap(({ body }) => targetsIn(body));
-    return statement.kind === 'loop' ? targetsIn(statement.body) : [];
+    return statement.kind === 'loop' || statement.kind === 'block' ? targetsIn(statement.body) : [];
   });
 }
 

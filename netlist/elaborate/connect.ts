@@ -12,7 +12,7 @@ import { type Bit, FIRST_NET, UNKNOWN } from './logic.js';
 import type { Scope } from './scope.js';
 import { holderOf, type Template, type TemplateBuilder, type TemplatePort } from './template.js';
 import { evaluateRange } from './types.js';
-import { BIT, lengthOf, type Value } from './value.js';
+import { BIT, INTEGER, lengthOf, type Value, vectorValue, widthOf } from './value.js';
 
 type Pins = (Bit | undefined)[];
 
@@ -26,15 +26,9 @@ interface Site {
   readonly builder: TemplateBuilder;
 }
 
-export function connect(
-  instance: Instance,
-  given: readonly Association[],
-  template: Template,
-  scope: Scope,
-  builder: TemplateBuilder,
-): void {
+export function connect(instance: Instance, template: Template, scope: Scope, builder: TemplateBuilder): void {
   const range = instance.range && evaluateRange(instance.range, scope);
-  const connections = instance.wildcard ? withWildcard(given, template, scope) : given;
+  const connections = instance.wildcard ? withWildcard(instance.connections, template, scope) : instance.connections;
   if (range) checkLimit('gates', lengthOf(range), instance.at);
   const portBits = template.ports.reduce((count, { slots }) => count + slots.length, FIRST_NET);
   scope.context.spend((range ? lengthOf(range) : 1) * portBits);
@@ -58,9 +52,11 @@ function wire(port: TemplatePort, { type, slots }: Value, actual: Expression, si
   const { instance, origin, copies, scope, builder } = site;
   const { context } = scope;
   const value = evaluate(actual, scope, copies.length === 1 || actual.kind === 'aggregate' ? type : undefined);
-  const given = toBits(value, context, type.size * copies.length);
+  // A number such as `0` fits any port.
+  const isSizeless = value.type.kind === 'integer' && (copies.length === 1 || widthOf(value.type) === widthOf(INTEGER));
+  const given = toBits(value, context, isSizeless ? type.size * copies.length : undefined);
   const fits = given.length === type.size || given.length === type.size * copies.length;
-  const bits = fits ? given : fitToPort(given, port, type.size, actual, site);
+  const bits = fits ? given : fitToPort(vectorValue(given, value.type.isSigned), port, type.size, actual, site);
   for (let index = 0; index < copies.length * slots.length; index++) {
     const pins = copies[Math.floor(index / slots.length)];
     const pin = slots[index % slots.length];
@@ -75,7 +71,7 @@ function wire(port: TemplatePort, { type, slots }: Value, actual: Expression, si
 
 /** Verilog cuts or pads an actual of the wrong width, which is seldom what its author meant. */
 function fitToPort(
-  bits: readonly Bit[],
+  { type, slots: bits }: Value,
   port: TemplatePort,
   width: number,
   actual: Expression,
@@ -85,8 +81,9 @@ function fitToPort(
   const message = `port "${port.name}" of "${instance.name}" has ${plural(width, 'bit')}, but is given ${bits.length}`;
   if (scope.language === 'vhdl' || copies.length > 1) scope.context.fail(message);
   if (actual.kind !== 'bits') scope.context.notify('warning', `${message}. The lowest are connected`);
-  if (port.direction === 'input') return resize(bits, width);
-  for (const spare of bits.slice(0, -width)) if (spare >= FIRST_NET) builder.drive(spare, ZERO, origin);
+  if (port.direction === 'input') return resize(bits, width, type.isSigned);
+  const fill = port.type.isSigned ? bits[bits.length - width] : ZERO;
+  for (const spare of bits.slice(0, -width)) if (spare >= FIRST_NET) builder.drive(spare, fill, origin);
   return new Array<Bit>(Math.max(0, width - bits.length)).fill(UNKNOWN).concat(bits.slice(-width));
 }
 
@@ -147,7 +144,7 @@ function portFor(formal: Expression | undefined, position: number, template: Tem
 }
 
 /** The part of a port that a VHDL formal such as `q(0)` or `a.rail1` names. */
-function partOf(port: TemplatePort, formal: Expression, scope: Scope): Value {
+export function partOf(port: Value & { readonly name: string }, formal: Expression, scope: Scope): Value {
   const inner = scope.child();
   inner.bindValue(port.name, port);
   const part = evaluate(formal, inner);

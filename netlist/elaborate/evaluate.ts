@@ -1,31 +1,30 @@
 /** Evaluates expressions. Constants and signals go the same way: a signal's value is its nets, or logic on them. */
 import { checkLimit } from '../limits.js';
-import { ONE, ZERO } from '../netlist.js';
 import { rootName } from '../syntax/build.js';
 import type { Application, Expression } from '../syntax/tree.js';
 import { evaluateAggregate } from './aggregate.js';
-import { callFunction, callOperator, callStandard } from './call.js';
-import { choose, coerce, isNumber, resize, toBits, toCondition, toConstant } from './convert.js';
+import { callFunction, callStandard, overloadsOf } from './call.js';
+import { coerce, toBits, toCondition, toConstant } from './convert.js';
 import { type Bit, UNKNOWN } from './logic.js';
-import { implicitWire, objectValue, resolveName, scopeNamed, undeclared } from './names.js';
-import { applyBinary, applyUnary, isBitwise } from './operators.js';
+import { failUndeclared, implicitWire, objectValue, resolveName, scopeNamed } from './names.js';
 import type { Binding, Scope } from './scope.js';
 import { attributeOf, select, selectField } from './select.js';
-import { STANDARD_CONSTANTS } from './standard.js';
 import { asAttribute, lastName, typeNamed } from './types.js';
 import {
   arrayOf,
   ascending,
   BIT,
   bitValue,
-  INTEGER,
+  CHARACTER,
   integerValue,
-  openArrayOf,
   realValue,
   type Type,
   type Value,
   vectorValue,
 } from './value.js';
+import { evaluateVerilogOperation } from './verilog/operators.js';
+import { evaluateVhdlOperation } from './vhdl/operators.js';
+import { STANDARD_CONSTANTS } from './vhdl/standard.js';
 
 /** `hint` is the type of whatever receives the value. */
 export function evaluate(expression: Expression, scope: Scope, hint?: Type): Value {
@@ -40,21 +39,16 @@ export function evaluate(expression: Expression, scope: Scope, hint?: Type): Val
 function evaluateUnchecked(expression: Expression, scope: Scope, hint?: Type): Value {
   switch (expression.kind) {
     case 'name':
-      return evaluateName(expression.name, scope);
+      return evaluateName(expression.name, scope, hint);
     case 'integer':
       return integerValue(scope.context.integers.checked(expression.value));
     case 'real':
       return realValue(scope.context.integers.checked(expression.value));
     case 'bit':
-      return bitValue(bitOfDigit(expression.digits));
-    case 'bits': {
-      const slots = Array.from(expression.digits, bitOfDigit);
-      return scope.language === 'vhdl' ? { type: arrayOf(BIT, ascending(slots.length)), slots } : vectorValue(slots);
-    }
-    case 'string': {
-      const slots = Array.from(expression.text, (character) => character.charCodeAt(0));
-      return { type: arrayOf(INTEGER, { left: 1, right: slots.length, step: 1 }), slots };
-    }
+    case 'bits':
+      return evaluateBits(expression, scope, hint);
+    case 'string':
+      return stringValue(expression.text);
     case 'apply':
     case 'call':
       return evaluateApplication(expression, scope, hint);
@@ -62,15 +56,13 @@ function evaluateUnchecked(expression: Expression, scope: Scope, hint?: Type): V
       return evaluateMember(expression.base, expression.name, scope);
     case 'attribute':
       return attributeOf(expression.base, expression.name, undefined, scope);
-    case 'unary': {
-      const { operator } = expression;
-      const operand = evaluate(expression.operand, scope, operator === '~' ? hint : undefined);
-      return callOperator(operator, [operand], scope) ?? applyUnary(operator, operand, scope, hint);
-    }
+    case 'unary':
     case 'binary':
-      return evaluateBinary(expression.operator, expression.left, expression.right, scope, hint);
+      return (scope.language === 'vhdl' ? evaluateVhdlOperation : evaluateVerilogOperation)(expression, scope, hint);
     case 'choice':
-      return evaluateChoice(evaluateCondition(expression.condition, scope), expression.yes, expression.no, scope, hint);
+    case 'fill':
+    case 'match':
+      return evaluateVerilogOperation(expression, scope, hint);
     case 'concatenation':
       return evaluateConcatenation(expression.parts, expression.count, scope);
     case 'aggregate':
@@ -82,31 +74,52 @@ function evaluateUnchecked(expression: Expression, scope: Scope, hint?: Type): V
   }
 }
 
+/** The condition under which a branch is taken. */
 export function evaluateCondition(expression: Expression, scope: Scope): Bit {
-  return toCondition(evaluate(expression, scope), scope.context);
+  return scope.context.logic.surely(toCondition(evaluate(expression, scope), scope.context));
 }
 
-function bitOfDigit(digit: string): Bit {
-  return digit === 'x' ? UNKNOWN : Number(digit);
+export function bitOfDigit(digit: string): Bit {
+  return digit === '0' || digit === '1' ? Number(digit) : UNKNOWN;
 }
 
-function evaluateName(name: string, scope: Scope): Value {
+function evaluateBits(
+  { kind, digits, isSigned, text }: Extract<Expression, { digits: string }>,
+  scope: Scope,
+  hint?: Type,
+): Value {
+  if (text !== undefined && (hint?.kind === 'array' ? hint.element : hint)?.name === CHARACTER.name) {
+    return kind === 'bit' ? integerValue(text.charCodeAt(0)) : stringValue(text);
+  }
+  if (kind === 'bit') return bitValue(bitOfDigit(digits));
+  const slots = Array.from(digits, bitOfDigit);
+  return scope.language === 'vhdl'
+    ? { type: arrayOf(BIT, ascending(slots.length)), slots }
+    : vectorValue(slots, isSigned);
+}
+
+function stringValue(text: string): Value {
+  const slots = Array.from(text, (character) => character.charCodeAt(0));
+  return { type: arrayOf(CHARACTER, ascending(slots.length, 1)), slots };
+}
+
+function evaluateName(name: string, scope: Scope, hint?: Type): Value {
   const binding = scope.lookUp(name);
   if (binding) return read(binding, name, scope);
-  if (scope.language === 'verilog') {
-    return name.startsWith('$') ? scope.context.unsupported(`"${name}"`) : objectValue(implicitWire(name, scope));
-  }
   const overloads = scope.overloads(name);
-  if (overloads.length > 0) return callFunction(overloads, [], scope);
-  return STANDARD_CONSTANTS.get(name.toLowerCase()) ?? scope.context.fail(undeclared(name, scope));
+  if (overloads.length > 0) return callFunction(overloads, [], scope, hint);
+  if (scope.language === 'vhdl') return STANDARD_CONSTANTS.get(name.toLowerCase()) ?? failUndeclared(name, scope);
+  return name.startsWith('$') ? scope.context.unsupported(`"${name}"`) : objectValue(implicitWire(name, scope));
 }
 
 function read(binding: Binding, name: string, { process, context }: Scope): Value {
+  if (binding.kind !== 'value' && binding.kind !== 'object')
+    return context.fail(`"${name}" is not a signal or a constant`);
+  const variable = binding.kind === 'value' ? binding : process?.variables.get(binding);
+  if (variable) process?.noteRead(variable);
   if (binding.kind === 'value') return binding.value;
-  if (binding.kind !== 'object') return context.fail(`"${name}" is not a signal or a constant`);
-  if (!process) return objectValue(binding);
-  const value = process.integers.get(binding)?.value ?? objectValue(binding);
-  const slots = binding.signal ? process.read(value.slots) : value.slots;
+  const value = variable?.value ?? objectValue(binding);
+  const slots = process && binding.signal && !variable ? process.read(value.slots) : value.slots;
   return slots === value.slots ? value : { type: value.type, slots };
 }
 
@@ -131,7 +144,7 @@ function evaluateApplication(application: Application, scope: Scope, hint?: Type
     const called = evaluateCall(application, scope, hint);
     if (called) return called;
   }
-  if (base.kind === 'name' && !binding) scope.context.fail(undeclared(base.name, scope));
+  if (base.kind === 'name' && !binding) failUndeclared(base.name, scope);
   return operands.reduce(
     (value, { actual }) => select(value, actual ?? scope.context.fail('an index is missing'), base, scope),
     evaluate(base, scope),
@@ -139,56 +152,17 @@ function evaluateApplication(application: Application, scope: Scope, hint?: Type
 }
 
 /** A conversion or a call, unless the name turns out to be that of a record's field. */
-function evaluateCall({ kind, base, operands }: Application, scope: Scope, hint?: Type): Value | undefined {
+function evaluateCall(call: Application, scope: Scope, hint?: Type): Value | undefined {
+  const { kind, base, operands } = call;
   if (base.kind !== 'name' && base.kind !== 'member')
     return kind === 'call' ? scope.context.fail('this is no function') : undefined;
-  const home = base.kind === 'name' ? scope : scopeNamed(base.base, scope);
-  if (!home && kind === 'apply' && scope.lookUp(rootName(base) ?? '')) return undefined;
-  const overloads = home?.overloads(base.name) ?? [];
+  const overloads = overloadsOf(base, scope);
   if (overloads.length > 0) return callFunction(overloads, operands, scope, hint);
+  const isField = base.kind === 'member' && !scopeNamed(base.base, scope) && scope.lookUp(rootName(base) ?? '');
+  if (isField && kind === 'apply') return undefined;
   const type = typeNamed(base, scope);
   const operand = operands[0]?.actual;
-  if (type && operand) return coerce(evaluate(operand, scope, type), type, scope);
-  return callStandard(base.name, operands, scope);
-}
-
-function evaluateBinary(operator: string, first: Expression, second: Expression, scope: Scope, hint?: Type): Value {
-  const isShift = operator === '<<' || operator === '>>';
-  const hintFor = (operand: Expression, other?: Type): Type | undefined => {
-    if (operator === 'concat') return hintInConcatenation(operand, hint);
-    return isBitwise(operator) || isShift ? hint : other;
-  };
-  const left = evaluate(first, scope, hintFor(first));
-  const decided = decidedBy(left, operator, scope, hint);
-  if (decided !== undefined) return bitValue(decided);
-  const right = evaluate(second, scope, isShift ? undefined : hintFor(second, left.type));
-  return callOperator(operator, [left, right], scope) ?? applyBinary(operator, left, right, scope, hint);
-}
-
-/** A side of VHDL's `&` is an array of any length, or else one record of it. */
-function hintInConcatenation(operand: Expression, whole: Type | undefined): Type | undefined {
-  if (whole?.kind !== 'array') return undefined;
-  const isElement =
-    operand.kind === 'aggregate' && operand.elements.every(({ choices }) => choices[0]?.kind !== 'range');
-  return isElement && whole.element.kind === 'record' ? whole.element : openArrayOf(whole.element);
-}
-
-/** The result, if the left side alone gives it. The right is then often meaningless: `i > 0 and a(i - 1) = '1'`. */
-function decidedBy(left: Value, operator: string, { language, context }: Scope, hint?: Type): Bit | undefined {
-  const isBoolean = language === 'vhdl' && left.type.kind === 'bit' && hint?.kind !== 'array';
-  if (!(isBoolean ? /^[&|]$/ : /^(&&|\|\|)$/).test(operator)) return undefined;
-  const deciding = operator.startsWith('&') ? ZERO : ONE;
-  return toCondition(left, context) === deciding ? deciding : undefined;
-}
-
-function evaluateChoice(condition: Bit, first: Expression, second: Expression, scope: Scope, hint?: Type): Value {
-  const { context } = scope;
-  if (condition === ONE || condition === ZERO) return evaluate(condition === ONE ? first : second, scope, hint);
-  const [yes, no] = [evaluate(first, scope, hint), evaluate(second, scope, hint)];
-  if (isNumber(yes.type) && isNumber(no.type)) return choose(condition, yes, no.slots, context);
-  const sides = [toBits(yes, context), toBits(no, context)];
-  const [left, right] = sides.map((bits) => resize(bits, Math.max(sides[0].length, sides[1].length)));
-  return choose(condition, vectorValue(left), right, context);
+  return type && operand ? coerce(evaluate(operand, scope, type), type, scope) : callStandard(call, scope, hint);
 }
 
 function evaluateConcatenation(parts: readonly Expression[], count: Expression | undefined, scope: Scope): Value {

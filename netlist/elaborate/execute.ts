@@ -4,59 +4,41 @@
  */
 import { checkLimit } from '../limits.js';
 import { ONE, ZERO } from '../netlist.js';
-import { rootName } from '../syntax/build.js';
-import type { Assignment, Branch, Expression, Iteration, ObjectDeclaration, Statement } from '../syntax/tree.js';
-import { choose, coerce, toConstant } from './convert.js';
+import type { Branch, Expression, Iteration, Statement } from '../syntax/tree.js';
+import { choose, coerce } from './convert.js';
 import { evaluate, evaluateCondition } from './evaluate.js';
-import { type Bit, FIRST_NET, UNKNOWN } from './logic.js';
+import type { Bit } from './logic.js';
 import { declaredType } from './names.js';
 import type { Scope, ValueBinding } from './scope.js';
-import { select, selectField } from './select.js';
-import { evaluateRange, resolveType } from './types.js';
-import { BIT, integerValue, lengthOf, scalarAt, type Type, type Value } from './value.js';
+import { evaluateRange, resolveType, typeInRange } from './types.js';
+import { INTEGER, lengthOf, type Type, type Value } from './value.js';
+import { assign, declareLocals, setVariable, variableNamed } from './variables.js';
 
-function unset(type: Type): Value {
-  const slotAt = (_: unknown, offset: number): number => (scalarAt(type, offset).type.isLogic ? UNKNOWN : 0);
-  return { type, slots: Array.from({ length: type.size }, slotAt) };
+/** How many turns of a loop may depend on signals. */
+const MAX_UNCERTAIN_TURNS = 256;
+
+/** The values of a loop over a range. */
+export function* valuesIn(expression: Expression, scope: Scope): Generator<Value> {
+  const range = evaluateRange(expression, scope);
+  const type = typeInRange(expression, scope);
+  checkLimit('iterations', lengthOf(range), scope.context.at);
+  for (let turn = 0; turn < lengthOf(range); turn++) yield { type, slots: [range.left + turn * range.step] };
 }
 
-export function declareVariable({ name, type: syntax, initial, at }: ObjectDeclaration, scope: Scope): ValueBinding {
-  scope.context.at = at;
-  const type = syntax && resolveType(syntax, scope);
-  const value = initial ? evaluate(initial, scope, type) : unset(type ?? BIT);
-  scope.context.spend(value.slots.length);
-  return scope.bindValue(name, type ? coerce(value, type, scope) : value);
-}
-
-/** The values that a loop gives its variable, each bound in a scope of its own. */
-export function* iterate(iteration: Iteration, scope: Scope): Generator<Value> {
-  const { context } = scope;
-  const { at } = context;
-  if (iteration.kind === 'over') {
-    const range = evaluateRange(iteration.range, scope);
-    checkLimit('iterations', lengthOf(range), at);
-    for (let turn = 0; turn < lengthOf(range); turn++) yield integerValue(range.left + turn * range.step);
-    return;
-  }
-  const counter = scope.child();
-  const next = (expression: Expression): Value => integerValue(toConstant(evaluate(expression, counter), context));
-  let index = iteration.kind === 'counted' ? next(iteration.first) : integerValue(0);
-  for (let turn = 1; ; turn++) {
-    context.at = at;
-    if (iteration.kind === 'counted') counter.bindValue(iteration.variable, index);
-    const goesOn = evaluateCondition(iteration.condition, counter);
-    if (goesOn === ZERO) return;
-    if (goesOn !== ONE) context.unsupported('a loop whose end depends on a signal or an undeclared name');
-    checkLimit('iterations', turn, at);
-    yield index;
-    if (iteration.kind === 'counted') index = next(iteration.next);
-  }
+/** The type that a Verilog loop counts in. A `genvar` is declared nowhere that a scope knows of. */
+function counterType({ type, variable }: Extract<Iteration, { kind: 'counted' }>, scope: Scope): Type {
+  if (type) return resolveType(type, scope);
+  const binding = scope.lookUp(variable);
+  if (binding?.kind === 'value') return binding.value.type;
+  return binding?.kind === 'object' ? declaredType(binding) : INTEGER;
 }
 
 export class Execution {
   private result?: Value;
   /** The guards under which the innermost loop has been left, and its present turn cut short. */
   private exits = { broken: ZERO, continued: ZERO };
+  /** The scope in which each block of a process first ran, which has the nets of its variables. */
+  private readonly blocks = new Map<Statement, Scope>();
 
   constructor(private readonly resultType?: Type) {}
 
@@ -73,6 +55,7 @@ export class Execution {
       if (guard === ZERO) break;
       scope.context.at = statement.at;
       scope.context.spend(1);
+      if (scope.process && scope.builder) scope.process.guard = guard;
       guard = this.step(statement, scope, guard);
     }
     return guard;
@@ -82,12 +65,14 @@ export class Execution {
     const { context } = scope;
     switch (statement.kind) {
       case 'assign':
-        assign(statement, scope, guard);
+        assign(statement.target, statement.value, statement.blocking, scope, guard);
         return guard;
       case 'if':
         return this.branch(statement.branches, scope, guard);
       case 'loop':
         return this.loop(statement.iteration, statement.body, scope, guard);
+      case 'block':
+        return this.run(statement.body, this.scopeOf(statement, scope), guard);
       case 'return':
         if (statement.value) this.give(evaluate(statement.value, scope, this.resultType), scope, guard);
         return ZERO;
@@ -99,6 +84,15 @@ export class Execution {
         return ZERO;
       }
     }
+  }
+
+  private scopeOf(block: Extract<Statement, { kind: 'block' }>, outer: Scope): Scope {
+    const scope = outer.child();
+    const first = this.blocks.get(block);
+    if (first) scope.share(first);
+    else declareLocals(block.declarations, scope);
+    if (!first && scope.builder) this.blocks.set(block, scope);
+    return scope;
   }
 
   private give(value: Value, scope: Scope, guard: Bit): void {
@@ -115,6 +109,7 @@ export class Execution {
     for (const { condition, body } of branches) {
       if (untaken === ZERO) break;
       scope.context.at = at;
+      if (scope.process && scope.builder) scope.process.guard = untaken;
       const holds = condition ? evaluateCondition(condition, scope) : ONE;
       const entered = logic.simplify(logic.and(untaken, holds));
       const left = this.run(body, scope, entered);
@@ -126,88 +121,74 @@ export class Execution {
   }
 
   private loop(iteration: Iteration, body: readonly Statement[], scope: Scope, entered: Bit): Bit {
-    const { logic } = scope.context;
     const outer = this.exits;
-    const inner = scope.child();
     this.exits = { broken: ZERO, continued: ZERO };
-    let guard = entered;
-    for (const index of iterate(iteration, scope)) {
-      scope.context.spend(1);
-      if (iteration.kind !== 'while') inner.bindValue(iteration.variable, index);
-      this.exits.continued = ZERO;
-      guard = logic.or(this.run(body, inner, guard), this.exits.continued);
-      if (guard === ZERO) break;
-    }
+    if (iteration.kind === 'over') this.loopOver(iteration, body, scope, entered);
+    else this.loopWhile(iteration, body, scope, entered);
     const { broken } = this.exits;
     this.exits = outer;
-    return logic.or(guard, broken);
+    return broken;
   }
-}
 
-function assign(assignment: Assignment, scope: Scope, guard: Bit): void {
-  const { context, process } = scope;
-  const variable = variableNamed(rootName(assignment.target), scope);
-  const target = variable ? offsetsOf(assignment.target, variable, scope) : netsOf(assignment.target, scope);
-  const { type } = target;
-  const value = coerce(evaluate(assignment.value, scope, type), type, scope);
-  context.spend(value.slots.length);
-  if (variable) {
-    const { slots } = variable.value;
-    const merged = choose(
-      guard,
-      value,
-      target.slots.map((offset) => slots[offset - FIRST_NET]),
-      context,
-    ).slots.slice();
-    target.slots.forEach((offset, index) => {
-      if (offset >= FIRST_NET) slots[offset - FIRST_NET] = merged[index];
-    });
-    return;
+  /** Gives the guard under which the loop goes on. */
+  private turn(body: readonly Statement[], scope: Scope, guard: Bit): Bit {
+    scope.context.spend(1);
+    this.exits.continued = ZERO;
+    return scope.context.logic.or(this.run(body, scope, guard), this.exits.continued);
   }
-  if (!process) context.unsupported('a function that assigns to a signal');
-  target.slots.forEach((net, index) => {
-    if (net !== UNKNOWN) process?.write(net, value.slots[index], guard, assignment.blocking);
-  });
-}
 
-/** A function's variable, or a process's own copy of an integer. */
-function variableNamed(name: string | undefined, scope: Scope): ValueBinding | undefined {
-  const binding = name === undefined ? undefined : scope.lookUp(name);
-  if (binding?.kind === 'value') return binding;
-  if (binding?.kind !== 'object' || binding.value || !scope.process) return undefined;
-  const isVariable =
-    binding.declaration.kind === 'variable' || (scope.language === 'verilog' && binding.declaration.kind === 'signal');
-  const type = isVariable ? declaredType(binding) : BIT;
-  if (type.isLogic) return undefined;
-  const copy = scope.process.integers.get(binding) ?? { kind: 'value', value: { type, slots: [...unset(type).slots] } };
-  scope.process.integers.set(binding, copy);
-  return copy;
-}
-
-/** Which slots of a variable a target names, numbered as nets are so that none can be taken for a constant. */
-function offsetsOf(target: Expression, variable: ValueBinding, scope: Scope): Value {
-  const { type, slots } = variable.value;
-  variable.offsets ??= { type, slots: slots.map((_, offset) => FIRST_NET + offset) };
-  if (target.kind === 'member')
-    return selectField(offsetsOf(target.base, variable, scope), target.name, target.base, scope);
-  if (target.kind !== 'apply') return variable.offsets;
-  const whole = offsetsOf(target.base, variable, scope);
-  if (whole.type.kind === 'integer') scope.context.unsupported('an assignment to some bits of an integer');
-  const part = target.operands.reduce(
-    (value, { actual }) => (actual ? select(value, actual, target.base, scope) : value),
-    whole,
-  );
-  if (part.slots.some((offset) => offset < UNKNOWN || offset >= FIRST_NET + slots.length)) {
-    scope.context.unsupported('an assignment to an element that a signal selects');
+  private leave(guard: Bit, { context }: Scope): void {
+    this.exits.broken = context.logic.or(guard, this.exits.broken);
   }
-  return part;
-}
 
-function netsOf(target: Expression, scope: Scope): Value {
-  const { context, process } = scope;
-  const value = process ? process.withoutWrites(() => evaluate(target, scope)) : evaluate(target, scope);
-  if (value.slots.some((net) => net < 0)) context.unsupported('an assignment to an element that a signal selects');
-  if (!value.type.isLogic || value.slots.some((net) => net < UNKNOWN))
-    context.fail('only a signal can be assigned here');
-  return value;
+  private loopOver(
+    { variable, range }: Extract<Iteration, { kind: 'over' }>,
+    body: readonly Statement[],
+    scope: Scope,
+    entered: Bit,
+  ): void {
+    const inner = scope.child();
+    let guard = entered;
+    for (const index of valuesIn(range, scope)) {
+      inner.bindValue(variable, index);
+      guard = this.turn(body, inner, guard);
+      if (guard === ZERO) break;
+    }
+    this.leave(guard, scope);
+  }
+
+  /** A counter is the loop's own, so that it stays constant under any guard. Its last value is handed back. */
+  private loopWhile(
+    iteration: Exclude<Iteration, { kind: 'over' }>,
+    body: readonly Statement[],
+    scope: Scope,
+    entered: Bit,
+  ): void {
+    const { context } = scope;
+    const { logic, at } = context;
+    const inner = scope.child();
+    const counted = iteration.kind === 'counted' ? iteration : undefined;
+    const type = counted ? counterType(counted, scope) : INTEGER;
+    const count = (expression: Expression): ValueBinding =>
+      inner.bindValue(counted?.variable ?? '', coerce(evaluate(expression, inner, type), type, inner));
+    let counter = counted && count(counted.first);
+    const outer = counted && !counted.type ? variableNamed(counted.variable, scope, true) : undefined;
+    const lastValues: [Value, Bit][] = [];
+    for (let [guard, turns, uncertain] = [entered, 1, 0]; guard !== ZERO; turns++) {
+      context.at = at;
+      checkLimit('iterations', turns, at);
+      const holds = evaluateCondition(iteration.condition, inner);
+      if (holds !== ONE && ++uncertain > MAX_UNCERTAIN_TURNS)
+        context.unsupported('a loop whose end depends on a signal or an undeclared name');
+      const { broken } = this.exits;
+      const reached = guard;
+      this.leave(logic.and(guard, logic.not(holds)), scope);
+      guard = this.turn(body, inner, holds === ONE ? guard : logic.simplify(logic.and(guard, holds)));
+      if (counter && outer && this.exits.broken !== broken)
+        lastValues.push([counter.value, logic.and(reached, logic.not(guard))]);
+      if (counted && guard !== ZERO) counter = count(counted.next);
+    }
+    if (outer) for (const [value, when] of lastValues) setVariable(outer, value, when, scope);
+    this.exits.broken = logic.simplify(this.exits.broken);
+  }
 }

@@ -1,74 +1,82 @@
 /** Finds what an instance is of, and with which parameters. */
 import { cellNamed } from '../cells/names.js';
 import { modelOf, type Pin } from '../cells/pins.js';
-import { nameOf, rootName } from '../syntax/build.js';
-import type { Association, ComponentDeclaration, Instance, Module, ObjectDeclaration } from '../syntax/tree.js';
+import { configurationFor, rootName } from '../syntax/build.js';
+import type { Association, Instance, Module, ObjectDeclaration } from '../syntax/tree.js';
 import { plural, quoteList } from '../wording.js';
 import { connect } from './connect.js';
 import { cellTemplate, templateOf } from './module.js';
+import { undeclared } from './names.js';
 import type { Actual, Scope } from './scope.js';
 import type { Template, TemplateBuilder } from './template.js';
 import { BIT } from './value.js';
-
-interface Component {
-  readonly declaration: ComponentDeclaration;
-  readonly scope: Scope;
-}
+import { type BoundInstance, bind, isTransparent, throughComponent } from './vhdl/component.js';
 
 /** How many ways of listing one cell's pins are remembered. */
 const MAX_VARIANTS = 32;
 const DESCRIBE = 'describe it under "cells" in the interface file';
 
-export function instantiate(instance: Instance, scope: Scope, builder: TemplateBuilder): void {
-  const found = instance.component === undefined ? undefined : scope.lookUp(instance.component);
+export function instantiate(given: Instance, scope: Scope, builder: TemplateBuilder): void {
+  const found = given.component === undefined ? undefined : scope.lookUp(given.component);
   const component = found?.kind === 'component' ? found : undefined;
-  // A component's pins go to the entity's by name, whatever their order there.
-  const connections = component
-    ? nameByPosition(instance.connections, component.declaration.ports, scope)
-    : instance.connections;
-  connect(instance, connections, templateFor(instance, connections, component, scope), scope, builder);
+  if (!component && given.component !== undefined) checkUnconfigured(given, given.component, scope);
+  const bound: BoundInstance = component ? bind(given, component, scope) : given;
+  if (bound.binding?.unit === 'open') return;
+  const definition = definitionOf(bound, scope);
+  const module = typeof definition === 'object' ? definition : undefined;
+  const isDirect = !component || isTransparent(bound, component, module);
+  const [instance, inner] = isDirect ? [bound, scope] : throughComponent(bound, component, module, scope);
+  const pins = bound.binding?.connections ? undefined : component?.declaration.ports;
+  connect(instance, templateFor(instance, definition, pins, inner), inner, builder);
 }
 
-/** What the interface file says of a cell goes before its definition, and that before its name. */
+/** A component with no declaration goes by its name, which leaves a configuration nothing to work on. */
+function checkUnconfigured({ name, binding }: Instance, component: string, scope: Scope): void {
+  const isConfigured = scope.configuration && configurationFor(name, component, scope.configuration.components);
+  if (isConfigured || binding?.parameters || binding?.connections)
+    scope.context.fail(`the component ${undeclared(component, scope)}`);
+}
+
+/** What the interface file says of a cell goes before its definition. That is a module, or the name of a known gate. */
+function definitionOf(
+  { module, architecture, block }: BoundInstance,
+  { context, language }: Scope,
+): Module | string | undefined {
+  const { library } = context;
+  return (
+    library.description(module) ??
+    (block ? library.configured(module, block, context) : library.moduleNamed(module, language, architecture, context))
+  );
+}
+
 function templateFor(
   instance: Instance,
-  connections: readonly Association[],
-  component: Component | undefined,
+  module: Module | string | undefined,
+  pins: readonly Pin[] | undefined,
   scope: Scope,
 ): Template {
   const { context, language } = scope;
-  const described = context.library.description(instance.module);
-  if (typeof described === 'string') {
-    const declared = context.library.definitions(instance.module, language).at(-1) ?? component?.declaration;
-    return namedTemplate(instance, described, declared?.ports, scope);
+  const { connections } = instance;
+  if (!module) return namedTemplate(instance, instance.module, pins, scope);
+  if (typeof module === 'string') {
+    return namedTemplate(
+      instance,
+      module,
+      context.library.definitions(instance.module, language).at(-1)?.ports ?? pins,
+      scope,
+    );
   }
-  const module = described ?? context.library.moduleNamed(instance.module, language, instance.architecture, context);
-  if (!module) return namedTemplate(instance, instance.module, component?.declaration.ports, scope);
   const actualOf = (port: string, position: number): Actual | undefined => {
     const named = connections.find(({ formal }) => formal?.kind === 'name' && sameName(formal.name, port));
     const { actual } = named ?? (connections[position]?.formal ? undefined : connections[position]) ?? {};
     return actual && { expression: actual, scope };
   };
-  const parameters = described ? new Map() : parametersOf(instance, module, component, scope);
+  const parameters = context.library.description(instance.module) ? new Map() : parametersOf(instance, module, scope);
   return templateOf(module, { parameters, actualOf }, context);
 }
 
 export function sameName(first: string, second: string): boolean {
   return first === second || first.toLowerCase() === second.toLowerCase();
-}
-
-function nameByPosition(
-  given: readonly Association[],
-  formals: readonly ObjectDeclaration[],
-  scope: Scope,
-): Association[] {
-  if (given.filter(({ formal }) => !formal).length > formals.length) {
-    scope.context.fail(`this gives ${given.length} actuals to a component that takes ${formals.length}`);
-  }
-  return given.map(({ formal, actual }, position) => ({
-    formal: formal ?? nameOf(formals[position]?.name ?? ''),
-    actual,
-  }));
 }
 
 export function parametersIn(module: Module): ObjectDeclaration[] {
@@ -82,29 +90,12 @@ export function parameterNamed(declared: readonly ObjectDeclaration[], name: str
   );
 }
 
-function parametersOf(
-  instance: Instance,
-  module: Module,
-  component: Component | undefined,
-  scope: Scope,
-): Map<string, Actual> {
+function parametersOf(instance: Instance, module: Module, scope: Scope): Map<string, Actual> {
   const { context } = scope;
   const parameters = new Map<string, Actual>();
-  const formals = component?.declaration.parameters ?? [];
-  if (module.table || instance.parameters.length + formals.length === 0) return parameters;
+  if (module.table || instance.parameters.length === 0) return parameters;
   const declared = parametersIn(module);
-  const given = component ? nameByPosition(instance.parameters, formals, scope) : instance.parameters;
-  // A component's own defaults go before the entity's, and may use the generics before them.
-  const defaults = component?.scope.child();
-  for (const formal of formals) {
-    const actual = given.find((association) =>
-      sameName(rootName(association.formal ?? nameOf('')) ?? '', formal.name),
-    )?.actual;
-    if (defaults) defaults.declareObject(formal).override = actual && { expression: actual, scope };
-    const name = parameterNamed(declared, formal.name)?.name;
-    if (name && formal.initial && defaults) parameters.set(name, { expression: formal.initial, scope: defaults });
-  }
-  given.forEach(({ formal, actual }, position) => {
+  instance.parameters.forEach(({ formal, actual }, position) => {
     const name = formal?.kind === 'name' ? formal.name : undefined;
     const parameter = formal ? parameterNamed(declared, name ?? '') : declared[position];
     if (parameter && actual) parameters.set(parameter.name, { expression: actual, scope });

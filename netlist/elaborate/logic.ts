@@ -18,6 +18,7 @@ export interface Operation {
   readonly right: Bit;
   /** The nets that it is made of, unless they are too many for one gate. */
   readonly support?: readonly Bit[];
+  readonly hasUnknown: boolean;
 }
 
 /** Boolean expressions, with constants folded and equal ones shared. NOT is XOR with 1. */
@@ -60,7 +61,8 @@ export class Logic {
     const [left, right] = second !== ZERO && (first === ZERO || first === ONE) ? [second, first] : [first, second];
     if (right === ZERO) return operator === '&' ? ZERO : left;
     if (right === ONE && operator !== '^') return operator === '&' ? left : ONE;
-    if (left === right) return operator === '^' && left !== UNKNOWN ? ZERO : left;
+    if (operator === '^' && (left === UNKNOWN || right === UNKNOWN)) return UNKNOWN;
+    if (left === right) return operator === '^' ? ZERO : left;
     if (right === ONE) return this.inverseOf(left) ?? this.make('^', left, ONE);
     if (this.inverseOf(left) === right || this.inverseOf(right) === left) return operator === '&' ? ZERO : ONE;
     return this.make(operator, left, right);
@@ -81,10 +83,35 @@ export class Logic {
       const both = first && second && first.concat(second.filter((net) => !first.includes(net)));
       bit = ~this.operations.length;
       checkLimit('operations', this.operations.length, this.context.at);
-      this.operations.push({ operator, left, right, support: both && both.length <= MAX_INPUTS ? both : undefined });
+      const support = both && both.length <= MAX_INPUTS ? both : undefined;
+      this.operations.push({
+        operator,
+        left,
+        right,
+        support,
+        hasUnknown: this.hasUnknown(left) || this.hasUnknown(right),
+      });
       this.known.set(key, bit);
     }
     return bit;
+  }
+
+  private hasUnknown(bit: Bit): boolean {
+    return bit < 0 ? this.operation(bit).hasUnknown : bit === UNKNOWN;
+  }
+
+  /** The condition under which a bit is 1 and not `x`, which is when an `if` takes its branch. */
+  surely(root: Bit): Bit {
+    if (!this.hasUnknown(root)) return root;
+    type Levels = readonly [high: Bit, low: Bit];
+    const leaf = (bit: Bit): Levels => (bit === UNKNOWN ? [ZERO, ZERO] : [bit, this.not(bit)]);
+    const apply = (operator: Operator, [high, low]: Levels, [otherHigh, otherLow]: Levels): Levels => {
+      if (operator === '&') return [this.and(high, otherHigh), this.or(low, otherLow)];
+      if (operator === '|') return [this.or(high, otherHigh), this.and(low, otherLow)];
+      const pairs = (first: Bit, second: Bit): Bit => this.or(this.and(high, first), this.and(low, second));
+      return [pairs(otherLow, otherHigh), pairs(otherHigh, otherLow)];
+    };
+    return this.fold(root, leaf, apply)[0];
   }
 
   support(bit: Bit): readonly Bit[] | undefined {
@@ -98,9 +125,10 @@ export class Logic {
     leaf: (bit: Bit) => T,
     apply: (operator: Operator, left: T, right: T) => T,
     results = new Map<Bit, T>(),
+    given?: ReadonlyMap<Bit, T>,
   ): T {
     const visit = (bit: Bit): T => {
-      let result = results.get(bit);
+      let result = results.get(bit) ?? given?.get(bit);
       if (result === undefined) {
         this.context.spend(1);
         const operation = bit < 0 ? this.operation(bit) : undefined;
@@ -112,8 +140,19 @@ export class Logic {
     return visit(root);
   }
 
+  reads(root: Bit, net: Bit): boolean {
+    return (
+      this.support(root)?.includes(net) ??
+      this.fold(
+        root,
+        (bit) => bit === net,
+        (_, left, right) => left || right,
+      )
+    );
+  }
+
   substitute(root: Bit, replacements: ReadonlyMap<Bit, Bit>): Bit {
-    return this.fold(root, (bit) => bit, this.combine.bind(this), new Map(replacements));
+    return this.fold(root, (bit) => bit, this.combine.bind(this), new Map(), replacements);
   }
 
   /**
@@ -148,6 +187,13 @@ export class Logic {
   /** The truth table of an expression over its support. */
   tabulate(root: Bit, support: readonly Bit[]): Behaviour {
     const rows = 1 << support.length;
+    const digits = this.columnsOf([root], support)[0].toString(2).padStart(rows, '0');
+    return tabulate(support.length, (vector) => digits[rows - 1 - vector]);
+  }
+
+  /** Truth tables with a bit for each row. */
+  private columnsOf(roots: readonly Bit[], support: readonly Bit[]): bigint[] {
+    const rows = 1 << support.length;
     this.context.spend(rows);
     const every = (1n << BigInt(rows)) - 1n;
     const column = (bit: Bit): bigint => {
@@ -155,8 +201,19 @@ export class Logic {
       const run = 1n << BigInt(support.indexOf(bit));
       return (every / ((1n << run) + 1n)) << run;
     };
-    const digits = this.fold(root, column, applyToColumns).toString(2).padStart(rows, '0');
-    return tabulate(support.length, (vector) => digits[rows - 1 - vector]);
+    const shared = new Map<Bit, bigint>();
+    return roots.map((root) => this.fold(root, column, applyToColumns, shared));
+  }
+
+  /** Which of some conditions can hold at all, if together they have few enough nets to tell. */
+  satisfiable(conditions: readonly Bit[], mostNets: number): boolean[] | undefined {
+    const nets = new Set<Bit>();
+    for (const condition of conditions) {
+      const support = this.support(condition);
+      for (const net of support ?? []) nets.add(net);
+      if (!support || nets.size > mostNets) return undefined;
+    }
+    return this.columnsOf(conditions, [...nets]).map((column) => column !== 0n);
   }
 
   /** A constant in place of an expression that is small enough to be shown to be one. */

@@ -4,7 +4,7 @@ import type { CellModel } from '../cells/pins.js';
 import { tableBehaviour } from '../cells/table.js';
 import { isRecoverable } from '../limits.js';
 import { isDeclaration } from '../syntax/build.js';
-import type { Module, TableRow } from '../syntax/tree.js';
+import type { Declaration, Item, Module, TableRow } from '../syntax/tree.js';
 import { UNIT_PACKAGE } from '../verilog/parse.js';
 import { causeOf } from '../wording.js';
 import { elaborateBody } from './body.js';
@@ -14,7 +14,7 @@ import { declaredType, objectValue } from './names.js';
 import { compareWithName, modelByDefinition, modelByName, modelWith } from './recognise.js';
 import { type Actual, Scope } from './scope.js';
 import { netsOf, type Template, TemplateBuilder, type TemplatePort } from './template.js';
-import { isOpen } from './value.js';
+import { isOpen, widthOf } from './value.js';
 
 /** What an instance tells the module that it is of. */
 export interface Request {
@@ -42,14 +42,49 @@ export function templateOf(module: Module, request: Request, context: Context): 
   });
 }
 
-/** There is no key if a parameter cannot be worked out before its type is, or at all: it may never be needed. */
+/** Whether what an instance gives a parameter may have another value once the parameter's type is known. */
+function dependsOnType(name: string, { expression, scope }: Actual, module: Module): boolean {
+  const isPlain =
+    ['name', 'integer', 'real', 'string'].includes(expression.kind) ||
+    (expression.kind === 'bits' && scope.language === 'verilog');
+  return (
+    !isPlain && declarationsOf(module).some((item) => item.kind === 'parameter' && item.name === name && item.type)
+  );
+}
+
+const constantDeclarations = new WeakMap<Module, readonly Declaration[]>();
+
+/** All that a parameter's type and value can be made of. */
+function declarationsOf(module: Module): readonly Declaration[] {
+  const known =
+    constantDeclarations.get(module) ?? module.items.filter(isDeclaration).filter(({ kind }) => kind !== 'signal');
+  constantDeclarations.set(module, known);
+  return known;
+}
+
+function declareItems(items: readonly Item[], parameters: Request['parameters'], scope: Scope): Scope {
+  if (scope.language === 'verilog') scope.import({ name: UNIT_PACKAGE });
+  for (const item of items) {
+    if (item.kind === 'parameter') scope.declareObject(item).override = parameters.get(item.name);
+    else if (isDeclaration(item)) scope.declare(item);
+  }
+  return scope;
+}
+
+/** There is no key if a parameter cannot be worked out: it may never be needed. */
 function keyOf(module: Module, { parameters }: Request, context: Context): string | undefined {
   let key = String(context.library.idOf(module));
+  let own: Scope | undefined;
+  const declarations = (): Scope => {
+    own ??= declareItems(declarationsOf(module), parameters, new Scope(context, module.language));
+    return own;
+  };
   try {
-    for (const [name, { expression, scope }] of parameters) {
-      if (expression.kind === 'aggregate') return undefined;
-      const { type, slots } = evaluate(expression, scope);
-      key += ` ${name}=${type.kind}${type.kind === 'array' ? `${type.left}:${type.right}` : ''}(${slots})`;
+    for (const [name, actual] of parameters) {
+      const typed = dependsOnType(name, actual, module) ? declarations().own(name) : undefined;
+      const { type, slots } = typed?.kind === 'object' ? objectValue(typed) : evaluate(actual.expression, actual.scope);
+      const shape = type.kind === 'array' ? `${type.left}:${type.right}` : widthOf(type);
+      key += ` ${name}=${type.kind}${type.name ?? ''}${type.isSigned ? '-' : '+'}${shape}(${slots})`;
     }
     return key;
   } catch (error) {
@@ -62,12 +97,9 @@ function declareModule(module: Module, request: Request, context: Context) {
   const builder = new TemplateBuilder(module.name, module.language, module.at, context);
   const scope = new Scope(context, module.language);
   scope.builder = builder;
-  if (module.language === 'verilog') scope.import(UNIT_PACKAGE);
+  scope.configuration = module.configuration;
   const ports = module.ports.map((port) => scope.declareObject(port));
-  for (const item of module.items) {
-    if (item.kind === 'parameter') scope.declareObject(item).override = request.parameters.get(item.name);
-    else if (isDeclaration(item)) scope.declare(item);
-  }
+  declareItems(module.items, request.parameters, scope);
   let hasOpenPorts = false;
   for (const [position, port] of ports.entries()) {
     const { name, direction = 'input', at } = port.declaration;

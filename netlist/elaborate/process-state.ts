@@ -1,4 +1,4 @@
-import { ZERO } from '../netlist.js';
+import { ONE, ZERO } from '../netlist.js';
 import { type Bit, type Logic, UNKNOWN } from './logic.js';
 import type { ObjectBinding, ValueBinding } from './scope.js';
 
@@ -9,12 +9,24 @@ interface Write {
   readonly blocking: boolean;
 }
 
+interface Transient {
+  readonly name: string;
+  assigned: Bit;
+  isReadEarly: boolean;
+}
+
 /** What a process has assigned so far, in terms of the nets that it reads. */
 export class ProcessState {
   private readonly writes = new Map<Bit, Write>();
   private anyBlocking = false;
-  /** The process's own copies of the module's integers. */
-  readonly integers = new Map<ObjectBinding, ValueBinding>();
+  /** The process's own copies of the module's integers, and of the counters of its loops. */
+  readonly variables = new Map<ObjectBinding, ValueBinding>();
+  /** The variables that are not nets, and so cannot keep a value from one run of the process to the next. */
+  private readonly transients = new Map<ValueBinding, Transient>();
+  /** The condition under which control reaches the present statement. */
+  guard: Bit = ONE;
+  /** Whether a statement has read logic that an earlier one assigned. */
+  readsBack = false;
 
   constructor(private readonly logic: Logic) {}
 
@@ -28,7 +40,12 @@ export class ProcessState {
 
   /** Some nets as the next statement sees them. */
   read(nets: readonly Bit[]): readonly Bit[] {
-    return this.anyBlocking ? nets.map((net) => (this.writes.get(net)?.blocking ? this.result(net) : net)) : nets;
+    if (!this.anyBlocking) return nets;
+    return nets.map((net) => {
+      const bit = this.writes.get(net)?.blocking ? this.result(net) : net;
+      this.readsBack ||= bit < 0;
+      return bit;
+    });
   }
 
   /** A target names the nets themselves, whatever has been assigned to them. */
@@ -38,6 +55,29 @@ export class ProcessState {
     const target = evaluateTarget();
     this.anyBlocking = anyBlocking;
     return target;
+  }
+
+  addTransient(name: string, variable: ValueBinding): void {
+    this.transients.set(variable, { name, assigned: ZERO, isReadEarly: false });
+  }
+
+  noteWrite(variable: ValueBinding, guard: Bit): void {
+    const transient = this.transients.get(variable);
+    if (transient) transient.assigned = this.logic.or(transient.assigned, guard);
+  }
+
+  noteRead(variable: ValueBinding): void {
+    const { logic } = this;
+    const transient = this.transients.get(variable);
+    if (!transient || transient.isReadEarly) return;
+    transient.assigned = logic.simplify(transient.assigned);
+    const early = logic.simplify(logic.and(this.guard, logic.not(transient.assigned)));
+    transient.isReadEarly = transient.assigned === ZERO || (early !== ZERO && logic.support(early) !== undefined);
+  }
+
+  /** The name of a variable that is not a net, and yet is read for what an earlier run left in it. */
+  get remembered(): string | undefined {
+    return [...this.transients.values()].find(({ assigned, isReadEarly }) => isReadEarly && assigned !== ZERO)?.name;
   }
 
   get assignedNets(): Bit[] {

@@ -5,6 +5,7 @@ import type { Expression, Report } from '../syntax/tree.js';
 import { toConstant } from './convert.js';
 import { evaluate, evaluateCondition } from './evaluate.js';
 import type { Scope } from './scope.js';
+import { CHARACTER } from './value.js';
 
 const MAX_MESSAGE_LENGTH = 500;
 
@@ -26,7 +27,12 @@ function isBroken({ condition, names }: NonNullable<Report['assertion']>, scope:
 }
 
 function spell(number: Expression, scope: Scope): string {
-  return String(attempt(() => toConstant(evaluate(number, scope), scope.context)) ?? '?');
+  const text = attempt(() => {
+    const value = evaluate(number, scope);
+    const isText = value.type.kind === 'array' && value.type.element.name === CHARACTER.name;
+    return isText ? String.fromCharCode(...value.slots.slice(0, MAX_MESSAGE_LENGTH)) : toConstant(value, scope.context);
+  });
+  return String(text ?? '?');
 }
 
 function attempt<Result>(work: () => Result): Result | undefined {

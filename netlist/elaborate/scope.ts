@@ -1,9 +1,11 @@
 import { formatLocation } from '../errors.js';
 import type {
+  BlockConfiguration,
   ComponentDeclaration,
   Declaration,
   Expression,
   FunctionDeclaration,
+  Import,
   Language,
   ObjectDeclaration,
   TypeSyntax,
@@ -25,6 +27,8 @@ export interface ObjectBinding {
   readonly declaration: ObjectDeclaration;
   readonly scope: Scope;
   value?: Value;
+  /** What Verilog sizes it by, which may be known before its value is. */
+  type?: Type;
   isResolving?: boolean;
   /** What an instance gives a parameter, or a port whose bounds are open. */
   override?: Actual;
@@ -37,7 +41,7 @@ export interface ValueBinding {
   readonly kind: 'value';
   readonly value: { readonly type: Type; readonly slots: number[] };
   /** The offset of each slot, made at the first assignment so that a target is selected just as a value is. */
-  offsets?: Value;
+  offsets?: readonly number[];
 }
 
 export interface Overload {
@@ -54,14 +58,18 @@ export type Binding =
   | { readonly kind: 'block'; readonly scope: Scope }
   | { readonly kind: 'blocks'; readonly scopes: Map<number, Scope> };
 
+const NO_IMPORTS: readonly Import[] = [];
+
 /** The names of a module, a generate block, a package, a process or a function call. */
 export class Scope {
   private readonly bindings = new Map<string, Binding>();
   private functions?: Map<string, Overload[]>;
-  private imported?: string[];
+  private imported?: Pick<Import, 'name' | 'only'>[];
   /** The module that signals declared here become nets of. Packages and functions have none. */
   builder?: TemplateBuilder;
   process?: ProcessState;
+  /** For the instances and blocks that stand directly in it. */
+  configuration?: BlockConfiguration;
 
   constructor(
     readonly context: Context,
@@ -86,6 +94,12 @@ export class Scope {
     this.bindings.set(this.fold(name), binding);
   }
 
+  /** Takes the names of another scope as its own. */
+  share(other: Scope): void {
+    for (const [key, binding] of other.bindings) this.bindings.set(key, binding);
+    this.imported = other.imported;
+  }
+
   bindValue(name: string, { type, slots }: Value): ValueBinding {
     const binding: ValueBinding = { kind: 'value', value: { type, slots: [...slots] } };
     this.bind(name, binding);
@@ -98,6 +112,7 @@ export class Scope {
       declaration,
       scope: this,
       value: undefined,
+      type: undefined,
       isResolving: false,
       signal: undefined,
     };
@@ -117,7 +132,7 @@ export class Scope {
     const { name } = declaration;
     if (declaration.kind === 'type') this.bind(name, { kind: 'type', syntax: declaration.type, scope: this });
     else if (declaration.kind === 'component') this.bind(name, { kind: 'component', declaration, scope: this });
-    else if (declaration.kind === 'import') this.import(name);
+    else if (declaration.kind === 'import') this.import(declaration);
     else if (declaration.kind !== 'function') this.declareObject(declaration);
     else {
       this.functions ??= new Map();
@@ -126,9 +141,17 @@ export class Scope {
     }
   }
 
-  import(name: string): void {
+  import(clause: Pick<Import, 'name' | 'only'>): void {
     this.imported ??= [];
-    if (!this.imported.includes(name)) this.imported.push(name);
+    if (!this.imported.some(({ name, only }) => name === clause.name && only === clause.only))
+      this.imported.push(clause);
+  }
+
+  /** Whether a `use` clause makes an item of a standard VHDL package visible. */
+  seesStandard(packageName: string, item: string): boolean {
+    return this.imports().some(
+      ({ name, only }) => name === `$${packageName}` && (only?.toLowerCase() ?? item) === item,
+    );
   }
 
   own(name: string): Binding | undefined {
@@ -141,7 +164,7 @@ export class Scope {
       const binding = scope.bindings.get(key);
       if (binding) return binding;
     }
-    for (const scope of this.packages()) {
+    for (const scope of this.packagesFor(key)) {
       const binding = scope.own(name);
       if (binding) return binding;
     }
@@ -150,12 +173,20 @@ export class Scope {
 
   /** Every function of a name that can be seen from here, nearest first. */
   overloads(name: string): Overload[] {
-    return [...this.chain(), ...this.packages()].flatMap((scope) => scope.functions?.get(scope.fold(name)) ?? []);
+    const found: Overload[] = [];
+    const gather = ({ functions, language }: Scope): void => {
+      if (functions) found.push(...(functions.get(language === 'vhdl' ? name.toLowerCase() : name) ?? []));
+    };
+    for (let scope: Scope | undefined = this; scope; scope = scope.parent) gather(scope);
+    for (const scope of this.packagesFor(this.fold(name))) gather(scope);
+    return found;
   }
 
   /** The packages that are imported here and are not among the sources. */
   missingPackages(): string[] {
-    return this.imports().filter((name) => !name.startsWith('$') && !this.packageNamed(name));
+    return [...new Set(this.imports().map(({ name }) => name))].filter(
+      (name) => !name.startsWith('$') && !this.packageNamed(name),
+    );
   }
 
   packageNamed(name: string): Scope | undefined {
@@ -170,16 +201,24 @@ export class Scope {
     return context.packageScopes.get(key);
   }
 
-  private chain(): Scope[] {
-    return this.parent ? [this, ...this.parent.chain()] : [this];
+  /** Nearest first. */
+  private imports(): readonly Pick<Import, 'name' | 'only'>[] {
+    const outer = this.parent?.imports() ?? NO_IMPORTS;
+    return this.imported && outer.length > 0 ? [...this.imported, ...outer] : (this.imported ?? outer);
   }
 
-  private imports(): string[] {
-    return this.chain().flatMap((scope) => scope.imported ?? []);
-  }
-
-  private packages(): Scope[] {
-    return this.imports().flatMap((name) => this.packageNamed(name) ?? []);
+  /**
+   * The packages to look for a name in: those that it is imported from by name, those imported whole, what is declared
+   * outside any module, and last those that only something else is imported from, for a type brings its literals.
+   */
+  private packagesFor(key: string): Scope[] {
+    const ranks: Scope[][] = [[], [], [], []];
+    for (const { name, only } of this.imports()) {
+      const scope = this.packageNamed(name);
+      const rank = only === undefined ? 1 + Number(name.startsWith('$')) : this.fold(only) === key ? 0 : 3;
+      if (scope && (rank < 3 || this.language === 'vhdl')) ranks[rank].push(scope);
+    }
+    return ranks[0].concat(ranks[1], ranks[2], ranks[3]);
   }
 
   objects(): ObjectBinding[] {

@@ -9,6 +9,7 @@ import type { Expression, Language, Module } from '../syntax/tree.js';
 import { quoteList } from '../wording.js';
 import type { Context } from './context.js';
 import { parameterNamed, parametersIn, sameName } from './instance.js';
+import type { Library } from './library.js';
 import { templateOf } from './module.js';
 import { type Actual, Scope } from './scope.js';
 import type { Template } from './template.js';
@@ -19,14 +20,14 @@ const BIT_TYPE = /^(std_u?logic|bit)$/i;
 /** For each module, the other modules that it instantiates. All names are in lower case. */
 type Uses = ReadonlyMap<string, ReadonlySet<string>>;
 
-function usesOf(modules: readonly Module[]): Uses {
+function usesOf(library: Library): Uses {
   const uses = new Map<string, Set<string>>();
-  for (const { name, items } of modules) {
+  for (const { name, items } of library.modules) {
     const own = name.toLowerCase();
     const used = uses.get(own) ?? new Set();
-    const spellings = new Set<string>();
+    const spellings = new Set(library.unitsBoundFor(name));
     visitItems(items, (item) => item.kind === 'instance' && spellings.add(item.module));
-    for (const spelling of spellings) used.add(spelling.toLowerCase());
+    for (const spelling of spellings) used.add(library.entityOf(spelling).toLowerCase());
     used.delete(own);
     uses.set(own, used);
   }
@@ -114,7 +115,7 @@ function onlyOf([first, second]: readonly Module[]): Module | undefined {
 export function chooseTop(wanted: string | undefined, context: Context): Module {
   const { library } = context;
   if (library.modules.length === 0) throw new InputError('the sources hold no module or entity');
-  const uses = usesOf(library.modules);
+  const uses = usesOf(library);
   const candidates = candidatesIn(library.modules, uses);
   const name = wanted ?? (likeliest(candidates) ?? outsideLibraries(candidates, library.modules, uses))?.name;
   const top = name === undefined ? undefined : library.moduleNamed(name, 'vhdl', undefined, context);
@@ -126,7 +127,7 @@ export function chooseTop(wanted: string | undefined, context: Context): Module 
   if (wanted === undefined && candidates.length > 1) {
     context.notify('note', `"${top.name}" is taken as the top module. --top chooses another`, top.at);
   }
-  return top;
+  return library.configuredTop(top, wanted !== undefined, context);
 }
 
 export function elaborateTop(

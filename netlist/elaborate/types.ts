@@ -1,14 +1,30 @@
 import { checkLimit } from '../limits.js';
-import type { Association, Expression, RangeExpression, TypeSyntax } from '../syntax/tree.js';
+import { BIT_SYNTAX } from '../syntax/build.js';
+import type { ArraySyntax, Association, Expression, RangeExpression, TypeSyntax } from '../syntax/tree.js';
 import { toConstant } from './convert.js';
 import { evaluate } from './evaluate.js';
-import { resolveName, undeclared } from './names.js';
+import { failUndeclared, resolveName } from './names.js';
 import type { Scope } from './scope.js';
-import { STANDARD_TYPES } from './standard.js';
-import { arrayOf, BIT, INTEGER, openArrayOf, type Range, REAL, recordOf, type Type } from './value.js';
+import {
+  arrayOf,
+  ascending,
+  BIT,
+  INTEGER,
+  integerType,
+  openArrayOf,
+  type Range,
+  REAL,
+  recordOf,
+  STRING,
+  TWO_VALUED,
+  type Type,
+  widthOf,
+  withRange,
+} from './value.js';
+import { STANDARD_TYPES } from './vhdl/standard.js';
 
 export function resolveType(syntax: TypeSyntax, scope: Scope): Type {
-  if (syntax.kind === 'bit') return BIT;
+  if (syntax.kind === 'bit') return syntax.isTwoValued ? TWO_VALUED : BIT;
   const type = resolveUnchecked(syntax, scope);
   checkLimit('width', type.size, scope.context.at);
   return type;
@@ -17,22 +33,43 @@ export function resolveType(syntax: TypeSyntax, scope: Scope): Type {
 function resolveUnchecked(syntax: TypeSyntax, scope: Scope): Type {
   switch (syntax.kind) {
     case 'named':
-      return (
-        typeNamed(syntax.mark, scope) ?? scope.context.fail(`the type ${undeclared(lastName(syntax.mark), scope)}`)
-      );
-    case 'array': {
-      const element = resolveType(syntax.element, scope);
-      return syntax.range ? arrayOf(element, evaluateRange(syntax.range, scope)) : openArrayOf(element);
-    }
+      return typeNamed(syntax.mark, scope) ?? failUndeclared(lastName(syntax.mark), scope, 'the type ');
+    case 'array':
+      return resolveArray(syntax, scope);
     case 'record':
       return recordOf(syntax.fields.map(({ name, type }) => ({ name, type: resolveType(type, scope) })));
-    case 'bounded':
-      return { kind: 'integer', size: 1, isLogic: false, bounds: evaluateRange(syntax.range, scope) };
+    case 'bounded': {
+      const base = syntax.mark && typeNamed(syntax.mark, scope);
+      return { ...(base?.kind === 'integer' ? base : INTEGER), bounds: evaluateRange(syntax.range, scope) };
+    }
+    case 'enumeration':
+      return { ...INTEGER, bounds: ascending(syntax.literals.length), literals: syntax.literals };
+    case 'distinct':
+      return { ...resolveType(syntax.base, scope), name: `work.${syntax.name.toLowerCase()}` };
+    case 'signed':
+    case 'unsigned': {
+      const [base, isSigned] = [resolveType(syntax.base ?? BIT_SYNTAX, scope), syntax.kind === 'signed'];
+      return base.kind === 'integer' ? integerType(widthOf(base), isSigned) : { ...base, isSigned };
+    }
+    case 'integer':
+      return integerType(syntax.width, true);
     case 'unsupported':
       return scope.context.unsupported(syntax.what);
     default:
-      return syntax.kind === 'real' ? REAL : INTEGER;
+      return syntax.kind === 'real' ? REAL : STRING;
   }
+}
+
+function resolveArray({ range, index, element: syntax, isDimension }: ArraySyntax, scope: Scope): Type {
+  const element = resolveType(syntax, scope);
+  const type = range ? arrayOf(element, evaluateRange(range, scope)) : openArrayOf(element);
+  if (scope.language === 'verilog') return type;
+  const indices = index && typeNamed(index, scope);
+  return {
+    ...type,
+    isDimension,
+    firstIndex: range ? type.left : indices?.kind === 'integer' ? indices.bounds?.left : undefined,
+  };
 }
 
 /** The last name in something such as `work.rails.word(3 downto 0)`. */
@@ -69,8 +106,8 @@ function constrain(type: Type, ranges: readonly Association[], scope: Scope): Ty
   if (!first?.actual) return type;
   if (type.kind !== 'array' || !type.isOpen) return scope.context.fail('this type has its bounds already');
   const isBounded = type.right >= type.left || type.step === -1;
-  if (isBounded) return arrayOf(constrain(type.element, ranges, scope), type);
-  return arrayOf(constrain(type.element, rest, scope), evaluateRange(first.actual, scope));
+  if (isBounded) return withRange(type, type, constrain(type.element, ranges, scope));
+  return withRange(type, evaluateRange(first.actual, scope), constrain(type.element, rest, scope));
 }
 
 export function typeOfPrefix(prefix: Expression, scope: Scope): Type {
@@ -80,6 +117,7 @@ export function typeOfPrefix(prefix: Expression, scope: Scope): Type {
 /** The bounds of an array's dimension, or of a scalar type. */
 export function boundsOf(type: Type, dimension: number, scope: Scope): Range {
   if (type.kind === 'array') return dimension > 1 ? boundsOf(type.element, dimension - 1, scope) : type;
+  if (scope.language === 'verilog') return { left: widthOf(type) - 1, right: 0, step: -1 };
   return (type.kind !== 'record' && type.bounds) || scope.context.fail('this has no bounds');
 }
 
@@ -109,12 +147,24 @@ export function evaluateRange(expression: Expression, scope: Scope, step: 1 | -1
   return { left: bounds.right, right: bounds.left, step: bounds.step === 1 ? -1 : 1 };
 }
 
+/** The type of the values in a range. */
+export function typeInRange(range: Expression, scope: Scope): Type {
+  if (scope.language !== 'vhdl' || asAttribute(range)) return INTEGER;
+  const type = range.kind === 'range' ? evaluate(range.left, scope).type : typeNamed(range, scope);
+  return type?.kind === 'integer' ? type : INTEGER;
+}
+
 function explicitRange(range: RangeExpression, scope: Scope, step: 1 | -1): Range {
   const [left, right] = [range.left, range.right].map((bound) => toConstant(evaluate(bound, scope), scope.context));
   if (range.direction === 'to' || range.direction === 'downto') {
     return { left, right, step: range.direction === 'to' ? 1 : -1 };
   }
   if (range.direction === 'either') return { left, right, step: left < right ? 1 : -1 };
-  const [low, high] = range.direction === '+:' ? [left, left + right - 1] : [left - right + 1, left];
+  return indexedRange(left, right, range.direction, step);
+}
+
+/** Verilog's `[base +: length]` or `[base -: length]`. */
+export function indexedRange(base: number, length: number, direction: '+:' | '-:', step: 1 | -1): Range {
+  const [low, high] = direction === '+:' ? [base, base + length - 1] : [base - length + 1, base];
   return step === 1 ? { left: low, right: high, step } : { left: high, right: low, step };
 }

@@ -11,6 +11,10 @@ interface Sized {
   readonly size: number;
   /** Whether they are all bits, so that a signal of the type is a set of nets. */
   readonly isLogic: boolean;
+  /** Whether its bits are a number in two's complement. */
+  readonly isSigned?: boolean;
+  /** VHDL's base type, which overloading goes by. A literal has none, since it fits several. */
+  readonly name?: string;
 }
 
 export interface ArrayType extends Sized, Range {
@@ -18,6 +22,10 @@ export interface ArrayType extends Sized, Range {
   readonly element: Type;
   /** Whether its bounds are still to come from a value. */
   readonly isOpen: boolean;
+  /** Where a value of its VHDL type starts if it has no bounds of its own, as a literal has none. */
+  readonly firstIndex?: number;
+  /** See `ArraySyntax`. */
+  readonly isDimension?: boolean;
 }
 
 export interface Field {
@@ -35,6 +43,10 @@ export interface RecordType extends Sized {
 export interface ScalarType extends Sized {
   readonly kind: 'bit' | 'integer' | 'real';
   readonly bounds?: Range;
+  /** How many bits an integer has in Verilog. */
+  readonly width?: number;
+  /** Those of a VHDL enumeration, in lower case. */
+  readonly literals?: readonly string[];
 }
 
 export type Type = ScalarType | ArrayType | RecordType;
@@ -46,15 +58,35 @@ export interface Value {
 }
 
 export const BIT: Type = { kind: 'bit', size: 1, isLogic: true };
-export const REAL: Type = { kind: 'real', size: 1, isLogic: false };
-export const INTEGER: Type = {
+export const TWO_VALUED: Type = { ...BIT, name: 'bit' };
+export const BOOLEAN: Type = { ...BIT, name: 'boolean' };
+export const REAL: ScalarType = { kind: 'real', size: 1, isLogic: false };
+export const INTEGER: ScalarType = {
   kind: 'integer',
   size: 1,
   isLogic: false,
   bounds: { left: -(2 ** 31), right: 2 ** 31 - 1, step: 1 },
+  width: 32,
+  isSigned: true,
 };
 
+export function integerType(width: number, isSigned: boolean): ScalarType {
+  return width === 32 && isSigned ? INTEGER : { kind: 'integer', size: 1, isLogic: false, width, isSigned };
+}
+
+export const CHARACTER: Type = { ...integerType(8, false), name: 'character' };
+export const STRING: Type = { ...openArrayOf(CHARACTER), name: 'string', firstIndex: 1 };
+
+/** How many bits it takes when packed. */
+export function widthOf(type: Type): number {
+  if (type.isLogic) return type.size;
+  if (type.kind === 'array') return lengthOf(type) * widthOf(type.element);
+  if (type.kind === 'record') return type.fields.reduce((width, field) => width + widthOf(field.type), 0);
+  return type.width ?? 64;
+}
+
 export const bitValue = (bit: Bit): Value => ({ type: BIT, slots: [bit] });
+export const booleanValue = (bit: Bit): Value => ({ type: BOOLEAN, slots: [bit] });
 export const integerValue = (integer: number): Value => ({ type: INTEGER, slots: [integer] });
 export const realValue = (real: number): Value => ({ type: REAL, slots: [real] });
 
@@ -62,8 +94,17 @@ export function lengthOf({ left, right, step }: Range): number {
   return Math.max(0, (right - left) * step + 1);
 }
 
-export function ascending(length: number): Range {
-  return { left: 0, right: length - 1, step: 1 };
+export function ascending(length: number, left = 0): Range {
+  return { left, right: left + length - 1, step: 1 };
+}
+
+export function descending(length: number): Range {
+  return { left: length - 1, right: 0, step: -1 };
+}
+
+export function contains(range: Range, index: number): boolean {
+  const position = (index - range.left) * range.step;
+  return position >= 0 && position < lengthOf(range);
 }
 
 export function arrayOf(
@@ -79,13 +120,29 @@ export function openArrayOf(element: Type): ArrayType {
   return arrayOf(element, ascending(0), true);
 }
 
+/** The same type of array with other bounds. */
+export function withRange(type: ArrayType, range: Range, element = type.element): ArrayType {
+  const { name, isSigned, firstIndex, isDimension } = type;
+  return { ...arrayOf(element, range), name, isSigned, firstIndex, isDimension };
+}
+
+/** The same type of array with no bounds. */
+export function opened(type: ArrayType): ArrayType {
+  return type.isOpen ? type : { ...withRange(type, ascending(0)), isOpen: true };
+}
+
 export function isOpen(type: Type): boolean {
   return type.kind === 'array' && type.isOpen;
 }
 
 /** Bits numbered down to 0. */
-export function vectorValue(bits: readonly Bit[]): Value {
-  return { type: arrayOf(BIT, { left: bits.length - 1, right: 0, step: -1 }), slots: bits };
+export function vectorType(width: number, isSigned = false): ArrayType {
+  const type = arrayOf(BIT, descending(width));
+  return isSigned ? { ...type, isSigned } : type;
+}
+
+export function vectorValue(bits: readonly Bit[], isSigned = false): Value {
+  return { type: vectorType(bits.length, isSigned), slots: bits };
 }
 
 export function recordOf(members: readonly { readonly name: string; readonly type: Type }[]): RecordType {
@@ -120,9 +177,12 @@ export function scalarAt(type: Type, offset: number): { type: Type; suffix: stri
   return { type: inner, suffix };
 }
 
-/** Whether two types differ at most in their bounds. */
-export function sameShape(first: Type, second: Type): boolean {
-  if (first.kind === 'array' && second.kind === 'array') return sameShape(first.element, second.element);
+/** Whether two types differ at most in their bounds, as far as their names are known. */
+export function sameBase(first: Type, second: Type): boolean {
+  if (first.name && second.name) return first.name === second.name;
+  if (first.kind === 'array' && second.kind === 'array') return sameBase(first.element, second.element);
+  // No literal is a boolean or of an enumeration without saying so.
+  if ([first, second].some((type) => type.name === BOOLEAN.name || 'literals' in type)) return false;
   return first.kind === second.kind && (first.kind !== 'record' || first.size === second.size);
 }
 

@@ -1,8 +1,10 @@
 /** Shorthands with which the parsers spell one construct in terms of others. */
 import type { SourceLocation } from '../errors.js';
-import type { Declaration, Expression, Item, Name, Process, TypeSyntax } from './tree.js';
+import type { ComponentConfiguration, Declaration, Expression, Item, Name, Process, TypeSyntax } from './tree.js';
 
 export const BIT_SYNTAX: TypeSyntax = { kind: 'bit' };
+
+export const INTEGER_SYNTAX: TypeSyntax = { kind: 'integer', width: 32 };
 
 export const nameOf = (name: string): Name => ({ kind: 'name', name });
 
@@ -22,7 +24,7 @@ export function continuous(target: Expression, value: Expression, at: SourceLoca
   return { kind: 'process', declarations: [], body: [{ kind: 'assign', target, value, blocking: false, at }], at };
 }
 
-/** The condition under which a `case` takes a branch, or none for its default. `==?` lets `x` match anything. */
+/** The condition that a subject is among some values and ranges, or none for `others`. `==?` lets `x` match anything. */
 export function matching(subject: Expression, labels: readonly Expression[], equals = '=='): Expression | undefined {
   if (labels.some((label) => label.kind === 'others')) return undefined;
   const matches = (label: Expression): Expression => {
@@ -70,13 +72,28 @@ export function visitItems(items: readonly Item[], visit: (item: Item) => void):
   }
 }
 
+/** The one of some configurations that is for an instance of a component. */
+export function configurationFor(
+  label: string,
+  component: string,
+  all: readonly ComponentConfiguration[],
+): ComponentConfiguration | undefined {
+  const own = all.filter((configuration) => configuration.component.toLowerCase() === component.toLowerCase());
+  return (
+    own.find(({ labels }) => labels.includes(label.toLowerCase())) ?? own.find(({ labels }) => labels.length === 0)
+  );
+}
+
 /** By name in lower case. */
-export function groupByName<T extends { readonly name: string }>(units: readonly T[]): Map<string, T[]> {
+export function groupByName<T extends { readonly name: string }>(
+  units: readonly T[],
+  keyOf = (unit: T) => unit.name,
+): Map<string, T[]> {
   const groups = new Map<string, T[]>();
   for (const unit of units) {
-    const group = groups.get(unit.name.toLowerCase());
+    const group = groups.get(keyOf(unit).toLowerCase());
     if (group) group.push(unit);
-    else groups.set(unit.name.toLowerCase(), [unit]);
+    else groups.set(keyOf(unit).toLowerCase(), [unit]);
   }
   return groups;
 }

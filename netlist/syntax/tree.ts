@@ -35,12 +35,23 @@ export interface Unsupported {
   readonly what: string;
 }
 
-/** Operators are spelt as in Verilog, with `mod`, `abs`, `~&` (nand), `~|` (nor) and `concat` for VHDL. */
+/** The head of a Verilog `case`. Its subject and all its labels are compared at one width. */
+export interface Selection {
+  readonly word: 'case' | 'casex' | 'casez';
+  readonly subject: Expression;
+  readonly labels: readonly Expression[];
+}
+
+/** Operators are spelt as in Verilog, with `~&` (nand), `~|` (nor), `concat` and words such as `mod` for VHDL. */
 export type Expression =
   | Name
   | { readonly kind: 'integer' | 'real'; readonly value: number }
-  /** Each digit is `0`, `1` or `x`. */
-  | { readonly kind: 'bit' | 'bits'; readonly digits: string }
+  /** Each digit is `0`, `1`, `x` or `z`. `text` is what a VHDL literal says if it turns out to be of characters. */
+  | { readonly kind: 'bit' | 'bits'; readonly digits: string; readonly isSigned?: boolean; readonly text?: string }
+  /** SystemVerilog's `'1`, which is as wide as its context. */
+  | { readonly kind: 'fill'; readonly digit: string }
+  /** Whether the subject of a `case` equals one of some of its labels. */
+  | { readonly kind: 'match'; readonly selection: Selection; readonly labels: readonly Expression[] }
   | { readonly kind: 'string'; readonly text: string }
   | Application
   | { readonly kind: 'member' | 'attribute'; readonly base: Expression; readonly name: string }
@@ -59,14 +70,31 @@ export interface Association {
   readonly actual?: Expression;
 }
 
+export interface ArraySyntax {
+  readonly kind: 'array';
+  /** With none, it takes its bounds from whatever it is given. */
+  readonly range?: Expression;
+  /** The subtype of an open range. */
+  readonly index?: Expression;
+  readonly element: TypeSyntax;
+  /** Whether it is a further dimension of the VHDL array that holds it. */
+  readonly isDimension?: boolean;
+}
+
 export type TypeSyntax =
-  | { readonly kind: 'bit' | 'integer' | 'real' }
+  | { readonly kind: 'bit'; readonly isTwoValued?: boolean }
+  | { readonly kind: 'integer'; readonly width: number }
+  | { readonly kind: 'real' | 'string' }
+  /** Verilog's qualifiers. A parameter with no base is as wide as its value. */
+  | { readonly kind: 'signed' | 'unsigned'; readonly base?: TypeSyntax }
+  /** What a VHDL `type` declares, which overloading tells from any other of its shape. */
+  | { readonly kind: 'distinct'; readonly name: string; readonly base: TypeSyntax }
+  | { readonly kind: 'enumeration'; readonly literals: readonly string[] }
   | { readonly kind: 'named'; readonly mark: Expression }
-  /** An array with no range takes its bounds from whatever it is given. */
-  | { readonly kind: 'array'; readonly range?: Expression; readonly element: TypeSyntax }
+  | ArraySyntax
   | { readonly kind: 'record'; readonly fields: readonly { readonly name: string; readonly type: TypeSyntax }[] }
   /** A scalar with bounds, which can stand for a range. */
-  | { readonly kind: 'bounded'; readonly range: Expression }
+  | { readonly kind: 'bounded'; readonly range: Expression; readonly mark?: Expression }
   | Unsupported;
 
 interface Located {
@@ -92,6 +120,8 @@ export type Iteration =
   | {
       readonly kind: 'counted';
       readonly variable: string;
+      /** Present if the loop declares its own variable. */
+      readonly type?: TypeSyntax;
       readonly first: Expression;
       readonly condition: Expression;
       readonly next: Expression;
@@ -102,6 +132,11 @@ export type Statement =
   | Assignment
   | (Located & { readonly kind: 'if'; readonly branches: readonly Branch<readonly Statement[]>[] })
   | (Located & { readonly kind: 'loop'; readonly iteration: Iteration; readonly body: readonly Statement[] })
+  | (Located & {
+      readonly kind: 'block';
+      readonly declarations: readonly Declaration[];
+      readonly body: readonly Statement[];
+    })
   | (Located & { readonly kind: 'return'; readonly value?: Expression })
   | (Located & { readonly kind: 'break' | 'continue' })
   | (Located & Unsupported);
@@ -135,12 +170,54 @@ export interface ComponentDeclaration extends Located {
   readonly ports: readonly ObjectDeclaration[];
 }
 
+/** The standard VHDL packages have `$` before their names. */
+export interface Import extends Located {
+  readonly kind: 'import';
+  readonly name: string;
+  /** The one item that it asks for, unless it asks for all. */
+  readonly only?: string;
+}
+
 export type Declaration =
   | ObjectDeclaration
   | FunctionDeclaration
   | ComponentDeclaration
   | (Located & { readonly kind: 'type'; readonly name: string; readonly type: TypeSyntax })
-  | (Located & { readonly kind: 'import'; readonly name: string });
+  | Import;
+
+/** What a VHDL configuration says of some instances of a component. It may leave any part to the default. */
+export interface BindingIndication {
+  /** An entity or a configuration, or `open` for none. */
+  readonly unit?: { readonly name: string; readonly architecture?: string } | 'open';
+  readonly parameters?: readonly Association[];
+  readonly connections?: readonly Association[];
+}
+
+export interface ComponentConfiguration extends Located {
+  /** In lower case. There are none if it is for all the instances that have no other. */
+  readonly labels: readonly string[];
+  readonly component: string;
+  readonly binding: BindingIndication;
+  /** Of the entity that they are bound to. */
+  readonly block?: BlockConfiguration;
+}
+
+export interface BlockConfiguration extends Located {
+  /** An architecture's name, or the label of a block or a generate. */
+  readonly name: string;
+  /** Which turns or which alternative of a generate it is for. */
+  readonly index?: Expression;
+  /** With those of all that holds it. */
+  readonly imports: readonly Declaration[];
+  readonly blocks: readonly BlockConfiguration[];
+  readonly components: readonly ComponentConfiguration[];
+}
+
+export interface Configuration extends Located {
+  readonly name: string;
+  readonly entity: string;
+  readonly block: BlockConfiguration;
+}
 
 export interface Instance extends Located {
   readonly kind: 'instance';
@@ -149,6 +226,8 @@ export interface Instance extends Located {
   /** The VHDL component that orders its pins, unless it names an entity directly. */
   readonly component?: string;
   readonly architecture?: string;
+  /** From a configuration specification, whose unit is `module` already. */
+  readonly binding?: BindingIndication;
   readonly parameters: readonly Association[];
   readonly connections: readonly Association[];
   /** Connects each other port to the net of its name: SystemVerilog's `.*`. */
@@ -192,6 +271,8 @@ export interface Report extends Located {
 
 export interface Block {
   readonly label?: string;
+  /** The label of one branch of a VHDL generate. */
+  readonly alternative?: string;
   readonly items: readonly Item[];
 }
 
@@ -221,6 +302,7 @@ export interface Module extends Located {
   readonly ports: readonly ObjectDeclaration[];
   readonly items: readonly Item[];
   readonly table?: readonly TableRow[];
+  readonly configuration?: BlockConfiguration;
   /** Whether it stands in a header or an included file, which may hold parts that the design does not use. */
   readonly isIncluded?: boolean;
 }
@@ -234,4 +316,5 @@ export interface Package extends Located {
 export interface Units {
   readonly modules: Module[];
   readonly packages: Package[];
+  readonly configurations?: Configuration[];
 }

@@ -1,4 +1,4 @@
-import { BIT_SYNTAX, binary, bitOf, continuous, integerOf, nameOf } from '../syntax/build.js';
+import { BIT_SYNTAX, binary, continuous, INTEGER_SYNTAX, integerOf, nameOf } from '../syntax/build.js';
 import type { Cursor } from '../syntax/cursor.js';
 import type { Declaration, Direction, Expression, Item, ObjectDeclaration, TypeSyntax } from '../syntax/tree.js';
 import { parseExpression, parseSelector } from './expressions.js';
@@ -8,11 +8,20 @@ const RESOLVED_WORDS = new Set(['wand', 'wor', 'triand', 'trior', 'tri0', 'tri1'
 const NET_WORDS = new Set(['wire', 'tri', 'uwire', ...RESOLVED_WORDS]);
 const SUPPLY_WORDS = new Set(['supply0', 'supply1']);
 const BIT_WORDS = new Set(['reg', 'logic', 'bit']);
-const INTEGER_WORDS = new Set(['integer', 'int', 'shortint', 'longint', 'byte', 'time']);
+const INTEGER_TYPES = new Map<string, TypeSyntax>([
+  ['byte', { kind: 'integer', width: 8 }],
+  ['shortint', { kind: 'integer', width: 16 }],
+  ['int', INTEGER_SYNTAX],
+  ['integer', INTEGER_SYNTAX],
+  ['longint', { kind: 'integer', width: 64 }],
+  ['time', { kind: 'unsigned', base: { kind: 'integer', width: 64 } }],
+]);
 const REAL_WORDS = new Set(['real', 'realtime', 'shortreal']);
 const OTHER_TYPE_WORDS = new Set(['struct', 'enum', 'union', 'string', 'event', 'var']);
 const TYPE_WORDS = new Set(
-  [NET_WORDS, SUPPLY_WORDS, BIT_WORDS, INTEGER_WORDS, REAL_WORDS, OTHER_TYPE_WORDS].flatMap((words) => [...words]),
+  [NET_WORDS, SUPPLY_WORDS, BIT_WORDS, INTEGER_TYPES.keys(), REAL_WORDS, OTHER_TYPE_WORDS].flatMap((words) => [
+    ...words,
+  ]),
 );
 const QUALIFIERS = ['signed', 'unsigned', 'scalared', 'vectored', 'automatic', 'static', 'var'];
 /** How many tokens of ranges are looked past to tell a declaration from an instance. */
@@ -64,16 +73,22 @@ export function parseHead(cursor: Cursor, declared: Item[]): Head {
   const netWord = NET_WORDS.has(word) || SUPPLY_WORDS.has(word) ? cursor.next().word : undefined;
   if (netWord && cursor.atName && cursor.peek().word === ';') return { netWord, isVariable: false };
   skipTiming(cursor);
-  skipQualifiers(cursor);
+  const before = parseQualifiers(cursor);
   const base = cursor.nested(() => parseBaseType(cursor, declared));
-  skipQualifiers(cursor);
+  const sign = parseQualifiers(cursor) ?? before;
   const type = cursor.is('[') ? parseDimensions(cursor, base ?? BIT_SYNTAX) : base;
   skipTiming(cursor);
-  return { type, netWord, isVariable: base !== undefined && !netWord };
+  return { type: sign ? { kind: sign, base: type } : type, netWord, isVariable: base !== undefined && !netWord };
 }
 
-function skipQualifiers(cursor: Cursor): void {
-  while (cursor.atName && cursor.isAny(...QUALIFIERS) && !/^[,;)=]/.test(cursor.peek().word)) cursor.next();
+/** Gives the sign, which is the only one that matters. */
+function parseQualifiers(cursor: Cursor): 'signed' | 'unsigned' | undefined {
+  let sign: 'signed' | 'unsigned' | undefined;
+  while (cursor.atName && cursor.isAny(...QUALIFIERS) && !/^[,;)=]/.test(cursor.peek().word)) {
+    const { word } = cursor.next();
+    if (word === 'signed' || word === 'unsigned') sign = word;
+  }
+  return sign;
 }
 
 function parseBaseType(cursor: Cursor, declared: Item[]): TypeSyntax | undefined {
@@ -84,10 +99,13 @@ function parseBaseType(cursor: Cursor, declared: Item[]): TypeSyntax | undefined
   if (cursor.is('union')) cursor.fail('unions are not supported. Use a packed struct or a vector');
   if (!TYPE_WORDS.has(word)) return distancePastType(cursor) > 0 ? parseTypeName(cursor) : undefined;
   cursor.next();
-  if (BIT_WORDS.has(word)) return BIT_SYNTAX;
-  if (INTEGER_WORDS.has(word)) return { kind: 'integer' };
-  if (word === 'string') return { kind: 'array', element: { kind: 'integer' } };
-  return REAL_WORDS.has(word) ? { kind: 'real' } : { kind: 'unsupported', what: `the type "${word}"` };
+  return builtInType(word) ?? { kind: 'unsupported', what: `the type "${word}"` };
+}
+
+export function builtInType(word: string): TypeSyntax | undefined {
+  if (BIT_WORDS.has(word)) return word === 'bit' ? { kind: 'bit', isTwoValued: true } : BIT_SYNTAX;
+  if (word === 'string') return { kind: 'string' };
+  return REAL_WORDS.has(word) ? { kind: 'real' } : INTEGER_TYPES.get(word);
 }
 
 function parseTypeName(cursor: Cursor): TypeSyntax {
@@ -96,7 +114,8 @@ function parseTypeName(cursor: Cursor): TypeSyntax {
 }
 
 function parseStruct(cursor: Cursor, declared: Item[]): TypeSyntax {
-  while (cursor.acceptAny('packed', 'signed', 'unsigned'));
+  cursor.accept('packed');
+  const sign = parseQualifiers(cursor);
   cursor.expect('{');
   const fields: { name: string; type: TypeSyntax }[] = [];
   do {
@@ -104,11 +123,11 @@ function parseStruct(cursor: Cursor, declared: Item[]): TypeSyntax {
     cursor.list(() => fields.push({ name: cursor.name(), type: parseDimensions(cursor, type) }));
     cursor.expect(';');
   } while (!cursor.accept('}'));
-  return { kind: 'record', fields };
+  return sign ? { kind: sign, base: { kind: 'record', fields } } : { kind: 'record', fields };
 }
 
 function parseEnumeration(cursor: Cursor, declared: Item[]): TypeSyntax {
-  const type = parseHead(cursor, declared).type ?? { kind: 'integer' };
+  const type = parseHead(cursor, declared).type ?? INTEGER_SYNTAX;
   let next = integerOf(0);
   const parseLiteral = (): void => {
     const { at } = cursor;
@@ -157,15 +176,12 @@ export function parseSignals(cursor: Cursor, items: Item[], direction?: Directio
   }
   do {
     const signal = parseDeclarator(cursor, 'signal', head, direction);
-    const value = SUPPLY_WORDS.has(head.netWord ?? '') ? filledWith(head.netWord?.at(-1) ?? '0') : signal.initial;
+    const digit = SUPPLY_WORDS.has(head.netWord ?? '') ? head.netWord?.at(-1) : undefined;
+    const value: Expression | undefined = digit ? { kind: 'fill', digit } : signal.initial;
     if (head.isVariable || !value) items.push(signal);
     else items.push({ ...signal, initial: undefined }, continuous(nameOf(signal.name), value, signal.at));
   } while (cursor.accept(','));
   cursor.expect(';');
-}
-
-function filledWith(digit: string): Expression {
-  return { kind: 'aggregate', elements: [{ choices: [{ kind: 'others' }], value: bitOf(digit) }] };
 }
 
 /** A list of parameters, in which each may start anew with `parameter`, `localparam` or a type. */
@@ -221,6 +237,6 @@ function parseImport(cursor: Cursor): Declaration {
   const { at } = cursor;
   const name = cursor.name();
   cursor.expect('::');
-  cursor.next();
-  return { kind: 'import', name, at };
+  const { text } = cursor.next();
+  return { kind: 'import', name, only: text === '*' ? undefined : text, at };
 }

@@ -1,5 +1,5 @@
 import { checkLimit } from '../limits.js';
-import { binary, bitOf, integerOf, nameOf, unary } from '../syntax/build.js';
+import { binary, integerOf, matching, nameOf, unary } from '../syntax/build.js';
 import { type Cursor, locationOf } from '../syntax/cursor.js';
 import type { Aggregate, Association, Expression } from '../syntax/tree.js';
 
@@ -12,7 +12,7 @@ const PRECEDENCE = new Map(
     '^ ~^ ^~',
     '&',
     '== != === !== ==? !=?',
-    '< <= > >=',
+    '< <= > >= inside',
     '<< >> <<< >>>',
     '+ -',
     '* / %',
@@ -22,11 +22,9 @@ const PRECEDENCE = new Map(
 const UNARY = new Set(['+', '-', '!', '~', '&', '|', '^', '~&', '~|', '~^', '^~']);
 const SYNONYMS = new Map([
   ['^~', '~^'],
-  ['===', '=='],
-  ['!==', '!='],
   ['<<<', '<<'],
-  ['>>>', '>>'],
 ]);
+const ESCAPES: Readonly<Record<string, string>> = { n: '\n', t: '\t' };
 const BITS_PER_DIGIT: Readonly<Record<string, number>> = { b: 1, o: 3, h: 4 };
 
 export function parseExpression(cursor: Cursor): Expression {
@@ -48,8 +46,15 @@ function parseBinary(cursor: Cursor, loosest: number): Expression {
     const level = PRECEDENCE.get(word) ?? 0;
     if (level < loosest) return left;
     cursor.next();
-    left = binary(SYNONYMS.get(word) ?? word, left, parseBinary(cursor, level + 1));
+    if (word === 'inside') left = cursor.between('{', () => parseMembership(cursor, left), '}');
+    else left = binary(SYNONYMS.get(word) ?? word, left, parseBinary(cursor, level + 1));
   }
+}
+
+/** Whether a subject is among the values and ranges that come next. */
+export function parseMembership(cursor: Cursor, subject: Expression): Expression {
+  const members = cursor.list(() => (cursor.is('[') ? parseSelector(cursor) : parseExpression(cursor)));
+  return matching(subject, members, '==?') ?? cursor.expected('a value');
 }
 
 function parseUnary(cursor: Cursor): Expression {
@@ -62,11 +67,18 @@ function parseUnary(cursor: Cursor): Expression {
 export function parsePrimary(cursor: Cursor): Expression {
   if (cursor.atName) return parseCast(cursor, parseSelections(cursor, nameOf(cursor.name())));
   if (cursor.token.kind === 'number') return parseCast(cursor, parseNumber(cursor));
-  if (cursor.token.kind === 'string') return { kind: 'string', text: cursor.next().text };
+  if (cursor.is('integer') && cursor.peek().word === "'") return parseCast(cursor, nameOf(cursor.next().word));
+  if (cursor.token.kind === 'string') return { kind: 'string', text: unescaped(cursor.next().text) };
   if (cursor.is('{')) return parseConcatenation(cursor);
   if (cursor.is("'{")) return parsePattern(cursor);
   if (!cursor.is('(')) cursor.expected('an expression');
   return parseCast(cursor, parseBracketed(cursor));
+}
+
+function unescaped(text: string): string {
+  return text.replace(/\\(?:([0-7]{1,3})|(.))/g, (_, octal?: string, character = '') =>
+    octal ? String.fromCharCode(Number.parseInt(octal, 8)) : (ESCAPES[character] ?? character),
+  );
 }
 
 export function parseBracketed(cursor: Cursor): Expression {
@@ -147,43 +159,47 @@ function parseNumber(cursor: Cursor): Expression {
   const text = cursor.token.text.replace(/[_\s]/g, '').toLowerCase();
   if (/^'.$/.test(text)) {
     cursor.next();
-    const value = bitOf(text[1].replace('z', 'x'));
-    return { kind: 'aggregate', elements: [{ choices: [{ kind: 'others' }], value }] };
+    return { kind: 'fill', digit: text[1] };
   }
   if (text.startsWith("'")) return parseBased(cursor, undefined);
-  cursor.next();
+  const token = cursor.next();
   if (cursor.token.kind === 'number' && /^'../.test(cursor.token.text)) return parseBased(cursor, Number(text));
   if (cursor.atName && /^[munpf]?s$/.test(cursor.token.word)) cursor.next();
-  return /[.e]/.test(text) ? { kind: 'real', value: Number(text) } : integerOf(Number(text));
+  if (/[.e]/.test(text)) return { kind: 'real', value: Number(text) };
+  if (Number(text) < 2 ** 31) return integerOf(Number(text));
+  // The standard asks for at least 32 bits, so a larger number keeps its value.
+  checkLimit('width', text.length * 16, locationOf(token));
+  return { kind: 'bits', digits: `0${BigInt(text).toString(2)}`, isSigned: true };
 }
 
 /** The part of a literal from its apostrophe on. */
 function parseBased(cursor: Cursor, size: number | undefined): Expression {
   const token = cursor.next();
   const literal = token.text.replace(/[_\s']/g, '').toLowerCase();
-  const [base, written] = [literal.replace(/^s/, '')[0], literal.replace(/^s?./, '').replace(/[z?]/g, 'x')];
+  const [base, written] = [literal.replace(/^s/, '')[0], literal.replace(/^s?./, '').replaceAll('?', 'z')];
   checkLimit('width', Math.max(size ?? 0, written.length * 16), locationOf(token));
   const digits = toBinary(base, written);
   if (digits === undefined || size === 0 || !Number.isInteger(size ?? 1)) {
     cursor.fail(`"${size ?? ''}${token.text}" is not a valid number`, token);
   }
   const width = size ?? Math.max(32, digits.length);
-  const sized = digits.padStart(width, digits[0] === 'x' ? 'x' : '0').slice(-width);
-  // Netlist writers spell plain integers so, and they must keep their sign.
-  const isInteger = literal.startsWith('s') && width === 32 && !sized.includes('x');
-  return isInteger ? integerOf(Number.parseInt(sized, 2) | 0) : { kind: 'bits', digits: sized };
+  const sized = digits.padStart(width, digits[0] === '1' ? '0' : digits[0]).slice(-width);
+  const isSigned = literal.startsWith('s');
+  // Netlist writers spell plain integers so.
+  const isInteger = isSigned && /^[01]{32}$/.test(sized);
+  return isInteger ? integerOf(Number.parseInt(sized, 2) | 0) : { kind: 'bits', digits: sized, isSigned };
 }
 
 function toBinary(base: string, written: string): string | undefined {
-  if (written === 'x') return 'x';
+  if (written === 'x' || written === 'z') return written;
   if (base === 'd') return /^\d+$/.test(written) ? BigInt(written).toString(2) : undefined;
   const bits = BITS_PER_DIGIT[base];
   const spell = (digit: string): string =>
-    digit === 'x'
-      ? 'x'.repeat(bits)
+    digit === 'x' || digit === 'z'
+      ? digit.repeat(bits)
       : Number.parseInt(digit, 1 << bits)
           .toString(2)
           .padStart(bits, '0');
   const digits = [...written].map(spell).join('');
-  return /^[01x]+$/.test(digits) ? digits : undefined;
+  return /^[01xz]+$/.test(digits) ? digits : undefined;
 }

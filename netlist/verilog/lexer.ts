@@ -16,7 +16,8 @@ const BASED = /'(?:[sS]?[bBoOdDhH][ \t]*[\da-fA-FxXzZ?_]+|[01xXzZ](?!\w))/y;
 const STRING = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"/y;
 const DIRECTIVE = /`[A-Za-z_]\w*/y;
 const ATTRIBUTE = /\(\*\s*[A-Za-z_]/y;
-const SYMBOL = /[=!]=[=?]|<<<|>>>|[=!<>+\-*|&^]=|&&|\|\||\*\*|<<|>>|~[&|^]|\^~|[+\-:]:|\+\+|--|'\{|``|./sy;
+const SYMBOL =
+  /[=!]=[=?]|<<<?=|>>>?=|<<<|>>>|[=!<>+\-*/%|&^]=|&&|\|\||\*\*|<<|>>|~[&|^]|\^~|[+\-:]:|\+\+|--|'\{|``|./sy;
 const CONTINUATION = /\\[ \t]*\n/y;
 const BLANKS = /[ \t]*/y;
 

@@ -14,7 +14,7 @@ import { acceptLabel } from './statements.js';
 export const UNIT_PACKAGE = '$unit';
 
 const MODULE_WORDS = ['module', 'macromodule', 'primitive'];
-const PASSED_OVER = ['interface', 'program', 'class', 'config', 'task'];
+const PASSED_OVER = ['interface', 'program', 'class', 'task'];
 
 /** Parses files that share their macros. One that uses a macro too early is tried again after the others. */
 export function parseVerilog(files: readonly SourceFile[], compilation: Compilation): Units {
@@ -56,12 +56,23 @@ function parseFile(cursor: Cursor): Units {
     else if (cursor.is('package')) units.packages.push(parsePackage(cursor));
     else if (cursor.is('function')) shared.push(parseFunction(cursor));
     else if (cursor.isAny('timeunit', 'timeprecision', 'bind', ';')) cursor.skipPast(';');
+    else if (cursor.is('config')) passOverConfig(cursor);
     else if (cursor.isAny(...PASSED_OVER)) passOver(cursor, units);
     else if (!acceptConstantOrType(cursor, shared)) cursor.expected('"module"');
   }
   const declarations = shared.filter(isDeclaration);
   if (shared.length > 0) units.packages.push({ name: UNIT_PACKAGE, language: 'verilog', declarations, at });
   return units;
+}
+
+/** One that only names its design and its libraries changes nothing, since all libraries are taken as one. */
+function passOverConfig(cursor: Cursor): void {
+  const rule = cursor
+    .record(() => cursor.skipPast('endconfig'))
+    .find(({ word }) => word === 'instance' || word === 'cell');
+  const remedy = 'Name the module and its parameters in the instance, or leave this block out';
+  if (rule) cursor.fail(`a "config" with rules for instances or cells is not supported. ${remedy}`, rule);
+  acceptLabel(cursor);
 }
 
 /** Leaves a type of that name, so that whatever uses the unit is told why it cannot. */

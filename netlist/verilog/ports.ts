@@ -55,10 +55,13 @@ export function mergePorts(cursor: Cursor, listed: ListedPort[], all: Item[]): P
   return { ports: [...ports.values()], items };
 }
 
-function merged(port: ObjectDeclaration, more: ObjectDeclaration): ObjectDeclaration {
+/** It is signed if either declaration says so. */
+export function merged(port: ObjectDeclaration, more: ObjectDeclaration): ObjectDeclaration {
+  const [first, second] = [port.type, more.type].map((type) => (type?.kind === 'signed' ? type.base : type));
+  const base = first && first.kind !== 'bit' ? first : second;
   return {
     ...port,
-    type: port.type && port.type.kind !== 'bit' ? port.type : more.type,
+    type: port.type?.kind === 'signed' || more.type?.kind === 'signed' ? { kind: 'signed', base } : base,
     direction: port.direction ?? more.direction,
     initial: port.initial ?? more.initial,
     isWire: port.isWire && more.isWire,

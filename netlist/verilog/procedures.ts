@@ -6,6 +6,7 @@ import type { Branch, FunctionDeclaration, Item, Process, Skipped, Statement } f
 import { causeOf } from '../wording.js';
 import { acceptDirection, parseDeclarator, parseHead, parsePortList } from './declarations.js';
 import { parseBracketed } from './expressions.js';
+import { merged } from './ports.js';
 import { acceptLabel, parseStatement, parseStatementsUntil, skipStatement } from './statements.js';
 
 /** An `initial` or `always` block. A module with no ports is a bench, and none of its blocks is logic. */
@@ -27,9 +28,7 @@ export function parseProcedure(cursor: Cursor, inBench: boolean): Process | Skip
   try {
     const inner = cursor.reread(tokens);
     if (inner.accept('@') && !inner.accept('*')) inner.skipBalanced(['('], [')']);
-    const declared: Item[] = [];
-    const body = hasList ? parseStatement(inner, declared) : [parsePhases(inner, declared)];
-    return { kind: 'process', declarations: declared.filter(isDeclaration), body, at };
+    return { kind: 'process', declarations: [], body: hasList ? parseStatement(inner) : [parsePhases(inner)], at };
   } catch (error) {
     if (!isRecoverable(error)) throw error;
     return skipped(`an "always" block (line ${error.location?.line}: ${causeOf(error)})`);
@@ -37,14 +36,14 @@ export function parseProcedure(cursor: Cursor, inBench: boolean): Process | Skip
 }
 
 /** `begin wait (a & b) z = 1; wait (!a & !b) z = 0; end` holds between its two conditions, just as an `if` does. */
-function parsePhases(cursor: Cursor, declared: Item[]): Statement {
+function parsePhases(cursor: Cursor): Statement {
   const { at } = cursor;
   cursor.expect('begin');
   acceptLabel(cursor);
   const parsePhase = (): Branch<Statement[]> => {
     cursor.expect('wait');
     const phase: Branch<Statement[]> = { condition: parseBracketed(cursor), body: [] };
-    while (!cursor.isAny('wait', 'end')) phase.body.push(...parseStatement(cursor, declared));
+    while (!cursor.isAny('wait', 'end')) phase.body.push(...parseStatement(cursor));
     const isConstant = (step: Statement): boolean =>
       step.kind === 'assign' && ['integer', 'bits'].includes(step.value.kind);
     return phase.body.every(isConstant) ? phase : cursor.fail('after a "wait" only constants may be assigned');
@@ -86,7 +85,11 @@ function parseFunctionBody(cursor: Cursor): Pick<FunctionDeclaration, 'inputs' |
   while (cursor.isAny('input', 'output', 'inout', 'reg', 'integer')) {
     const direction = acceptDirection(cursor);
     const head = parseHead(cursor, declared);
-    cursor.list(() => (direction ? inputs : declared).push(parseDeclarator(cursor, 'variable', head, direction)));
+    for (const variable of cursor.list(() => parseDeclarator(cursor, 'variable', head, direction))) {
+      const position = inputs.findIndex(({ name }) => name === variable.name);
+      if (position >= 0) inputs[position] = merged(inputs[position], variable);
+      else (direction ? inputs : declared).push(variable);
+    }
     cursor.expect(';');
   }
   if (inputs.some(({ direction }) => direction !== 'input')) cursor.fail('a function may have only inputs');

@@ -29,7 +29,7 @@ function format(given: readonly Expression[]): Report['message'] {
   const left = given.toReversed();
   const message: (string | Expression)[] = [];
   for (let next = left.pop(); next; next = left.pop()) {
-    const pieces = next.kind === 'string' ? next.text.replace(/\\[nt]/g, ' ').split(/(%\d*[a-z%])/i) : [next];
+    const pieces = next.kind === 'string' ? next.text.replace(/[\n\t]/g, ' ').split(/(%\d*[a-z%])/i) : [next];
     for (const [index, piece] of pieces.entries()) {
       if (index % 2 === 0) message.push(piece);
       else if (piece === '%%') message.push('%');

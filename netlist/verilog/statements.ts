@@ -1,22 +1,30 @@
-import { binary, integerOf, matching, nameOf } from '../syntax/build.js';
+import { binary, INTEGER_SYNTAX, integerOf, isDeclaration, nameOf } from '../syntax/build.js';
 import type { Cursor } from '../syntax/cursor.js';
-import type { Assignment, Branch, Expression, Item, Iteration, Statement } from '../syntax/tree.js';
+import type { Assignment, Branch, Expression, Item, Iteration, Selection, Statement } from '../syntax/tree.js';
 import { acceptConstantOrType, atDeclaration, parseHead, parseSignals, skipTiming } from './declarations.js';
-import { parseBracketed, parseExpression, parsePrimary } from './expressions.js';
+import { parseBracketed, parseExpression, parseMembership, parsePrimary } from './expressions.js';
 
 export const CASE_WORDS = ['case', 'casex', 'casez'];
 /** System tasks that only print, and so leave a cell's behaviour as it is. */
 const PRINTS = /^\$(display|write|strobe|info|warning|error|fatal|stop|finish)/;
 
-/** One statement, or the several of a block. What its blocks declare goes to `declared`. */
-export function parseStatement(cursor: Cursor, declared: Item[]): Statement[] {
+const ASSIGNMENTS = [
+  '=',
+  '<=',
+  '++',
+  '--',
+  ...'+ - * / % | & ^ << >> <<< >>>'.split(' ').map((operator) => `${operator}=`),
+];
+
+/** One statement, or the several of a block. */
+export function parseStatement(cursor: Cursor): Statement[] {
   return cursor.nested(() => {
     const { at } = cursor;
-    const body = (): Statement[] => parseStatement(cursor, declared);
+    const body = (): Statement[] => parseStatement(cursor);
     skipTiming(cursor);
     skipCaseQualifier(cursor);
     if (cursor.accept(';')) return [];
-    if (cursor.accept('begin')) return parseBlock(cursor, declared);
+    if (cursor.accept('begin')) return parseBlock(cursor);
     if (cursor.is('if')) return [{ kind: 'if', branches: parseIf(cursor, body), at }];
     if (cursor.isAny(...CASE_WORDS)) return [{ kind: 'if', branches: parseCase(cursor, body), at }];
     if (cursor.isAny('for', 'while', 'repeat')) {
@@ -48,11 +56,13 @@ function parseSimple(cursor: Cursor): Statement {
   return parseAssignment(cursor);
 }
 
-function parseBlock(cursor: Cursor, declared: Item[]): Statement[] {
+function parseBlock(cursor: Cursor): Statement[] {
+  const { at } = cursor;
+  const declared: Item[] = [];
   acceptLabel(cursor);
-  const statements = parseStatementsUntil(cursor, 'end', declared);
+  const body = parseStatementsUntil(cursor, 'end', declared);
   acceptLabel(cursor);
-  return statements;
+  return declared.length > 0 ? [{ kind: 'block', declarations: declared.filter(isDeclaration), body, at }] : body;
 }
 
 export function acceptLabel(cursor: Cursor): string | undefined {
@@ -64,12 +74,12 @@ export function parseStatementsUntil(cursor: Cursor, end: string, declared: Item
   while (!cursor.accept(end)) {
     if (acceptConstantOrType(cursor, declared)) continue;
     cursor.acceptAny('automatic', 'static');
-    statements.push(atDeclaration(cursor) ? parseLocals(cursor, declared) : parseStatement(cursor, declared));
+    statements.push(atDeclaration(cursor) ? parseLocals(cursor, declared) : parseStatement(cursor));
   }
   return statements.flat();
 }
 
-/** Declarations move to the head of their process or function, and leave their initial values where they stood. */
+/** Declarations move to the head of their block, and leave their initial values where they stood. */
 function parseLocals(cursor: Cursor, declared: Item[]): Statement[] {
   const locals: Item[] = [];
   parseSignals(cursor, locals);
@@ -88,11 +98,14 @@ function parseAssignment(cursor: Cursor): Assignment {
   const { at } = cursor;
   const prefix = cursor.acceptAny('++', '--');
   const target = parsePrimary(cursor);
-  const operator = prefix ?? cursor.acceptAny('=', '<=', '++', '--', '+=', '-=', '*=', '|=', '&=', '^=');
+  const operator = prefix ?? cursor.acceptAny(...ASSIGNMENTS);
   if (!operator) return cursor.expected('an assignment (calls of tasks are not supported)');
   skipTiming(cursor);
   const operand = operator === '++' || operator === '--' ? integerOf(1) : parseExpression(cursor);
-  const value = operator === '=' || operator === '<=' ? operand : binary(operator[0], target, operand);
+  const value =
+    operator === '=' || operator === '<='
+      ? operand
+      : binary(operator.slice(0, -1).replace('<<<', '<<'), target, operand);
   return { kind: 'assign', target, value, blocking: operator !== '<=', at };
 }
 
@@ -108,15 +121,20 @@ export function parseIf<Body>(cursor: Cursor, parseBody: () => Body): Branch<Bod
 
 /** A `case` as the branches of an `if`, with its default last. */
 export function parseCase<Body>(cursor: Cursor, parseBody: () => Body): Branch<Body>[] {
-  const equals = cursor.next().word === 'case' ? '==' : '==?';
-  const subject = parseBracketed(cursor);
+  const word = cursor.next().word as Selection['word'];
+  const selection = { word, subject: parseBracketed(cursor), labels: [] as Expression[] };
+  const isInside = cursor.accept('inside');
+  const parseCondition = (): Expression => {
+    if (isInside) return parseMembership(cursor, selection.subject);
+    const labels = cursor.list(() => parseExpression(cursor));
+    for (const label of labels) selection.labels.push(label);
+    return { kind: 'match', selection, labels };
+  };
   const branches: Branch<Body>[] = [];
   while (!cursor.accept('endcase')) {
-    const labels: Expression[] = cursor.accept('default')
-      ? [{ kind: 'others' }]
-      : cursor.list(() => parseExpression(cursor));
+    const condition = cursor.accept('default') ? undefined : parseCondition();
     cursor.accept(':');
-    branches.push({ condition: matching(subject, labels, equals), body: parseBody() });
+    branches.push({ condition, body: parseBody() });
   }
   return branches.sort((first, second) => Number(!first.condition) - Number(!second.condition));
 }
@@ -129,13 +147,13 @@ export function parseIteration(cursor: Cursor): Iteration {
   }
   cursor.expect('for');
   cursor.expect('(');
-  if (!cursor.accept('genvar')) parseHead(cursor, []);
+  const type = cursor.accept('genvar') ? INTEGER_SYNTAX : parseHead(cursor, []).type;
   const variable = cursor.name();
   const first = cursor.between('=', () => parseExpression(cursor), ';');
   const condition = parseExpression(cursor);
   const { target, value, at } = cursor.between(';', () => parseAssignment(cursor), ')');
   if (target.kind !== 'name' || target.name !== variable) cursor.fail(`this loop must step "${variable}"`, at);
-  return { kind: 'counted', variable, first, condition, next: value };
+  return { kind: 'counted', variable, type, first, condition, next: value };
 }
 
 /** Passes over a statement by its brackets alone, so that a bench may hold anything. */

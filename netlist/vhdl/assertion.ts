@@ -30,7 +30,7 @@ export function parseAssertion(outer: Cursor, at: SourceLocation): Report[] {
 /** Takes apart `"N is " & integer'image(N)`. */
 function partsOf(text: Expression): Report['message'] {
   if (text.kind === 'string') return [text.text];
-  if (text.kind === 'bits') return [text.digits];
+  if (text.kind === 'bits') return [text.text ?? text.digits];
   if (text.kind === 'concatenation') return text.parts.flatMap(partsOf);
   if (text.kind === 'binary' && text.operator === 'concat') return [...partsOf(text.left), ...partsOf(text.right)];
   return [(text.kind === 'apply' && text.operands[0]?.actual) || text];

@@ -1,27 +1,30 @@
 import type { SourceLocation } from '../errors.js';
 import { isRecoverable } from '../limits.js';
+import { configurationFor } from '../syntax/build.js';
 import { type Cursor, namesIn } from '../syntax/cursor.js';
-import type { Association, Block, Branch, Instance, Item } from '../syntax/tree.js';
+import type { Block, Branch, ComponentConfiguration, Instance, Item } from '../syntax/tree.js';
 import { causeOf } from '../wording.js';
 import { parseAssertion } from './assertion.js';
-import { type EntityBinding, parseDeclarations, parseEntityName, skipPastEnd } from './declarations.js';
-import { parseAssociations, parseChoices, parseExpression } from './expressions.js';
+import { parseMaps, parseUnitName } from './configuration.js';
+import { parseDeclarations, skipPastEnd } from './declarations.js';
+import { parseChoices, parseExpression } from './expressions.js';
 import { acceptLabel, parseAssignment, parseEnd, parseIteration, parseStatements, parseSubject } from './statements.js';
 
 /** Parses what stands in one architecture. */
 export class ArchitectureParser {
-  private readonly bindings: EntityBinding[] = [];
-
   constructor(private readonly cursor: Cursor) {}
 
   /** Any declarations, and then the statements up to whatever ends them. */
   parseRegion(): Item[] {
     const { cursor } = this;
-    const items: Item[] = parseDeclarations(cursor, this.bindings);
+    // A specification is for the instances of its own region, and not for those in the generates within it.
+    const bindings: ComponentConfiguration[] = [];
+    const items: Item[] = parseDeclarations(cursor, bindings);
     if (items.length > 0) cursor.expect('begin');
     else cursor.accept('begin');
     cursor.nested(() => {
-      while (!cursor.isAny('end', 'else', 'elsif', 'when') && !this.atNextUnit()) items.push(...this.parseStatement());
+      while (!cursor.isAny('end', 'else', 'elsif', 'when') && !this.atNextUnit())
+        items.push(...this.parseStatement(bindings));
     });
     return items;
   }
@@ -30,7 +33,7 @@ export class ArchitectureParser {
     return this.cursor.atEnd || this.cursor.isAny('library', 'use', 'entity', 'architecture', 'package');
   }
 
-  private parseStatement(): Item[] {
+  private parseStatement(bindings: readonly ComponentConfiguration[]): Item[] {
     const { cursor } = this;
     const { at } = cursor;
     const label = acceptLabel(cursor);
@@ -38,7 +41,7 @@ export class ArchitectureParser {
     if (cursor.is('process')) return [this.parseProcess(at)];
     if (cursor.is('assert')) return parseAssertion(cursor, at);
     if (label !== undefined && cursor.isAny('for', 'if', 'case', 'block')) return [this.parseGenerate(label, at)];
-    if (label !== undefined && this.atInstance()) return [this.parseInstance(label, at)];
+    if (label !== undefined && this.atInstance()) return [this.parseInstance(label, bindings, at)];
     const tokens = cursor.record(() => cursor.skipPast(';'));
     const inner = cursor.reread(tokens);
     const body = parseAssignment(inner);
@@ -109,13 +112,13 @@ export class ArchitectureParser {
     const conditionOf = cursor.is('case') ? parseSubject(cursor, 'generate') : undefined;
     while (cursor.isAny('if', 'elsif', 'else', 'when')) {
       const { word } = cursor.next();
-      acceptLabel(cursor);
-      if (conditionOf) branches.push({ condition: conditionOf(parseChoices(cursor)), body: parseBody('=>') });
-      else
-        branches.push({
-          condition: word === 'else' ? undefined : parseExpression(cursor),
-          body: parseBody('generate'),
-        });
+      const alternative = acceptLabel(cursor);
+      const condition = conditionOf
+        ? conditionOf(parseChoices(cursor))
+        : word === 'else'
+          ? undefined
+          : parseExpression(cursor);
+      branches.push({ condition, body: { ...parseBody(conditionOf ? '=>' : 'generate'), alternative } });
     }
     return branches;
   }
@@ -128,28 +131,15 @@ export class ArchitectureParser {
     return cursor.atName && ['generic', 'port', ';'].includes(cursor.peek(distance).word);
   }
 
-  private parseInstance(name: string, at: SourceLocation): Item {
+  private parseInstance(name: string, bindings: readonly ComponentConfiguration[], at: SourceLocation): Instance {
     const { cursor } = this;
-    const word = cursor.acceptAny('entity', 'component', 'configuration');
-    const named = parseEntityName(cursor);
-    const parseMap = (kind: string): Association[] => {
-      if (!cursor.accept(kind)) return [];
-      cursor.expect('map');
-      return parseAssociations(cursor);
-    };
-    const maps = { parameters: parseMap('generic'), connections: parseMap('port') };
+    const word = cursor.acceptAny('entity', 'component', 'configuration') ?? 'component';
+    const named = parseUnitName(cursor);
+    const { parameters = [], connections = [] } = parseMaps(cursor);
     cursor.expect(';');
-    if (word === 'configuration') return { kind: 'unsupported', what: 'an instance of a configuration', at };
-    const component = word === 'entity' ? undefined : named.entity;
-    const { entity, architecture } = (component && this.bindingOf(name, component)) || named;
-    return { kind: 'instance', name, module: entity, component, architecture, ...maps, at } satisfies Instance;
-  }
-
-  private bindingOf(label: string, component: string): EntityBinding | undefined {
-    const own = this.bindings.filter((binding) => binding.component === component.toLowerCase());
-    return (
-      own.findLast(({ labels }) => labels.includes(label.toLowerCase())) ??
-      own.findLast(({ labels }) => labels.length === 0)
-    );
+    const component = word === 'component' ? named.name : undefined;
+    const binding = component === undefined ? undefined : configurationFor(name, component, bindings)?.binding;
+    const { name: module, architecture } = typeof binding?.unit === 'object' ? binding.unit : named;
+    return { kind: 'instance', name, module, component, architecture, binding, parameters, connections, at };
   }
 }

@@ -1,6 +1,8 @@
-import { integerOf } from '../syntax/build.js';
+import { integerOf, nameOf, rootName } from '../syntax/build.js';
 import type { Cursor } from '../syntax/cursor.js';
 import type {
+  ArraySyntax,
+  ComponentConfiguration,
   ComponentDeclaration,
   Declaration,
   Direction,
@@ -8,17 +10,9 @@ import type {
   ObjectDeclaration,
   TypeSyntax,
 } from '../syntax/tree.js';
+import { parseSpecification } from './configuration.js';
 import { parseExpression, parseName, parseRangeOrExpression } from './expressions.js';
 import { parseEnd, parseStatements } from './statements.js';
-
-/** A configuration specification: which entity some instances of a component are of. */
-export interface EntityBinding {
-  /** In lower case. There are none if it is for all the instances that have no other. */
-  readonly labels: readonly string[];
-  readonly component: string;
-  readonly entity: string;
-  readonly architecture?: string;
-}
 
 const DIRECTIONS = new Map<string, Direction>([
   ['in', 'input'],
@@ -29,7 +23,7 @@ const DIRECTIONS = new Map<string, Direction>([
 ]);
 
 /** The declarations up to `begin` or `end`. Configuration specifications go to `bindings`. */
-export function parseDeclarations(cursor: Cursor, bindings: EntityBinding[] = []): Declaration[] {
+export function parseDeclarations(cursor: Cursor, bindings: ComponentConfiguration[] = []): Declaration[] {
   const declarations: Declaration[] = [];
   cursor.nested(() => {
     while (acceptDeclaration(cursor, declarations, bindings));
@@ -37,7 +31,7 @@ export function parseDeclarations(cursor: Cursor, bindings: EntityBinding[] = []
   return declarations;
 }
 
-function acceptDeclaration(cursor: Cursor, declarations: Declaration[], bindings: EntityBinding[]): boolean {
+function acceptDeclaration(cursor: Cursor, declarations: Declaration[], bindings: ComponentConfiguration[]): boolean {
   const { word } = cursor.token;
   if (word === 'use') parseUse(cursor, declarations);
   else if (word === 'type' || word === 'subtype') parseType(cursor, declarations);
@@ -45,7 +39,7 @@ function acceptDeclaration(cursor: Cursor, declarations: Declaration[], bindings
   else if (word === 'alias') parseAlias(cursor, declarations);
   else if (cursor.isAny('function', 'procedure', 'pure', 'impure')) parseSubprogram(cursor, declarations);
   else if (cursor.isAny('attribute', 'file', 'group', 'disconnect')) cursor.skipPast(';');
-  else if (word === 'for' && cursor.peek(2).word !== 'in') parseBinding(cursor, bindings);
+  else if (word === 'for' && cursor.peek(2).word !== 'in') bindings.push(parseSpecification(cursor));
   else if (cursor.isAny('signal', 'constant', 'variable', 'shared')) {
     const kind = word === 'signal' || word === 'constant' ? word : 'variable';
     for (const object of parseObjects(cursor, kind)) declarations.push({ ...object, direction: undefined });
@@ -57,9 +51,11 @@ function acceptDeclaration(cursor: Cursor, declarations: Declaration[], bindings
 export function parseUse(cursor: Cursor, declarations: Declaration[]): void {
   const { at } = cursor;
   cursor.expect('use');
-  for (const [library, name] of cursor.list(() => cursor.list(() => cursor.next().text, '.'))) {
+  for (const [library, name, item = 'all'] of cursor.list(() => cursor.list(() => cursor.next().text, '.'))) {
     const isStandard = /^(ieee|std|unisim|simprim)$/i.test(library);
-    if (name && !isStandard && name.toLowerCase() !== 'all') declarations.push({ kind: 'import', name, at });
+    if (!name || name.toLowerCase() === 'all') continue;
+    const only = item.toLowerCase() === 'all' ? undefined : item;
+    declarations.push({ kind: 'import', name: isStandard ? `$${name.toLowerCase()}` : name, only, at });
   }
   cursor.expect(';');
 }
@@ -71,7 +67,7 @@ function parseSubtype(cursor: Cursor): TypeSyntax {
   if (!cursor.accept('range')) return { kind: 'named', mark };
   const range = parseRangeOrExpression(cursor);
   const isIntegral = mark.kind === 'name' && !/^(real|std_u?logic|bit|time)$/i.test(mark.name);
-  return isIntegral ? { kind: 'bounded', range } : { kind: 'named', mark };
+  return isIntegral ? { kind: 'bounded', range, mark } : { kind: 'named', mark };
 }
 
 /** `a, b : in std_logic := '0'`, wherever it stands. */
@@ -115,23 +111,34 @@ function parseType(cursor: Cursor, declarations: Declaration[]): void {
   const name = cursor.name();
   if (cursor.accept(';')) return;
   cursor.expect('is');
-  const type = word === 'subtype' ? parseSubtype(cursor) : parseTypeDefinition(cursor, declarations);
+  const base = word === 'subtype' ? parseSubtype(cursor) : parseTypeDefinition(cursor);
   cursor.expect(';');
-  declarations.push({ kind: 'type', name, type, at });
+  declarations.push({ kind: 'type', name, type: word === 'subtype' ? base : { kind: 'distinct', name, base }, at });
+  if (base.kind !== 'enumeration') return;
+  const type: TypeSyntax = { kind: 'named', mark: nameOf(name) };
+  for (const [position, literal] of base.literals.entries()) {
+    declarations.push({ kind: 'constant', name: literal, type, initial: integerOf(position), at });
+  }
 }
 
-function parseTypeDefinition(cursor: Cursor, declarations: Declaration[]): TypeSyntax {
-  if (cursor.is('(')) return parseEnumeration(cursor, declarations);
-  if (cursor.accept('array')) {
-    const ranges = cursor.between('(', () => cursor.list(() => parseRangeOrExpression(cursor)), ')');
-    cursor.expect('of');
-    const wrap = (element: TypeSyntax, range: Expression): TypeSyntax => ({
-      kind: 'array',
-      range: range.kind === 'others' ? undefined : range,
-      element,
-    });
-    return ranges.reduceRight(wrap, parseSubtype(cursor));
-  }
+function parseArray(cursor: Cursor): TypeSyntax {
+  const parseIndex = (): Pick<ArraySyntax, 'range' | 'index'> => {
+    const range = parseRangeOrExpression(cursor);
+    if (!cursor.accept('range')) return { range };
+    cursor.expect('<>');
+    return { index: range };
+  };
+  const indices = cursor.between('(', () => cursor.list(parseIndex), ')');
+  cursor.expect('of');
+  return indices.reduceRight<TypeSyntax>(
+    (element, index, position) => ({ kind: 'array', ...index, element, isDimension: position > 0 }),
+    parseSubtype(cursor),
+  );
+}
+
+function parseTypeDefinition(cursor: Cursor): TypeSyntax {
+  if (cursor.is('(')) return parseEnumeration(cursor);
+  if (cursor.accept('array')) return parseArray(cursor);
   if (cursor.accept('record')) {
     const fields: ObjectDeclaration[] = [];
     do {
@@ -158,19 +165,11 @@ export function skipPastEnd(cursor: Cursor, word: string): void {
   while (!cursor.is(';')) cursor.next();
 }
 
-/** The literals become integer constants. */
-function parseEnumeration(cursor: Cursor, declarations: Declaration[]): TypeSyntax {
-  const { at } = cursor;
+function parseEnumeration(cursor: Cursor): TypeSyntax {
   const literals = cursor.between('(', () => cursor.list(() => cursor.next()), ')');
   if (literals.some(({ kind }) => kind !== 'name'))
     return { kind: 'unsupported', what: 'an enumeration of characters' };
-  literals.forEach(({ text }, position) => {
-    declarations.push({ kind: 'constant', name: text, initial: integerOf(position), at });
-  });
-  return {
-    kind: 'bounded',
-    range: { kind: 'range', left: integerOf(0), right: integerOf(literals.length - 1), direction: 'to' },
-  };
+  return { kind: 'enumeration', literals: literals.map(({ text }) => text.toLowerCase()) };
 }
 
 /** An alias of a signal is a constant whose value is that signal's nets. */
@@ -180,7 +179,13 @@ function parseAlias(cursor: Cursor, declarations: Declaration[]): void {
   const { text: name } = cursor.next();
   const type = cursor.accept(':') ? parseSubtype(cursor) : undefined;
   cursor.expect('is');
-  if (cursor.atName) declarations.push({ kind: 'constant', name, type, initial: parseName(cursor), at });
+  if (cursor.atName) {
+    const named = parseName(cursor);
+    const root = rootName(named)?.toLowerCase();
+    const isVariable = declarations.some((other) => other.kind === 'variable' && other.name.toLowerCase() === root);
+    const initial: Expression = isVariable ? { kind: 'unsupported', what: 'an alias of a variable' } : named;
+    declarations.push({ kind: 'constant', name, type, initial, at });
+  }
   cursor.skipPast(';');
 }
 
@@ -198,23 +203,4 @@ function parseSubprogram(cursor: Cursor, declarations: Declaration[]): void {
   const body = parseStatements(cursor);
   parseEnd(cursor, 'function', 'procedure');
   if (result) declarations.push({ kind: 'function', name, inputs, result, declarations: locals, body, at });
-}
-
-/** `entity work.adder(ripple)`, after its first word. */
-export function parseEntityName(cursor: Cursor): { entity: string; architecture?: string } {
-  const entity = cursor.list(() => cursor.name(), '.').at(-1) ?? '';
-  return { entity, architecture: cursor.is('(') ? cursor.between('(', () => cursor.name(), ')') : undefined };
-}
-
-function parseBinding(cursor: Cursor, bindings: EntityBinding[]): void {
-  cursor.expect('for');
-  const labels = cursor.acceptAny('all', 'others') ? [] : cursor.list(() => cursor.name().toLowerCase());
-  cursor.expect(':');
-  const component = parseEntityName(cursor).entity.toLowerCase();
-  cursor.expect('use');
-  if (!cursor.accept('entity')) cursor.fail('only "use entity" is supported in a configuration specification');
-  bindings.push({ labels, component, ...parseEntityName(cursor) });
-  if (!cursor.accept(';'))
-    cursor.fail('maps in a configuration specification are not supported. Instantiate the entity');
-  if (cursor.is('end') && cursor.peek().word === 'for') parseEnd(cursor, 'for');
 }

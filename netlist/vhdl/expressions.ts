@@ -1,5 +1,5 @@
 import { checkLimit } from '../limits.js';
-import { binary, bitOf, integerOf, nameOf, unary } from '../syntax/build.js';
+import { binary, integerOf, nameOf, unary } from '../syntax/build.js';
 import { type Cursor, locationOf } from '../syntax/cursor.js';
 import type { Aggregate, Association, Expression } from '../syntax/tree.js';
 
@@ -57,12 +57,12 @@ export function parsePrimary(cursor: Cursor): Expression {
   checkLimit('width', cursor.token.text.length, locationOf(cursor.token));
   const { text } = cursor.next();
   const digits = /^[01UXZWLH-]+$/.test(text) ? toDigits(text) : undefined;
-  if (kind === 'character') return digits ? bitOf(digits) : integerOf(text.charCodeAt(0));
-  return digits ? { kind: 'bits', digits } : { kind: 'string', text };
+  if (kind === 'character') return digits ? { kind: 'bit', digits, text } : integerOf(text.charCodeAt(0));
+  return digits ? { kind: 'bits', digits, text } : { kind: 'string', text };
 }
 
 function toDigits(text: string): string {
-  return Array.from(text, (level) => LEVEL_DIGITS[level] ?? 'x').join('');
+  return Array.from(text, (level) => LEVEL_DIGITS[level] ?? (level === '-' ? 'z' : 'x')).join('');
 }
 
 export function parseName(cursor: Cursor): Expression {
@@ -81,12 +81,12 @@ function parseAfterTick(cursor: Cursor, base: Expression): Expression {
   return { kind: 'attribute', base, name: cursor.next().word };
 }
 
-/** An expression, or a range such as `3 downto 0` or `natural range 0 to 3`. `range <>` gives `others`. */
+/** An expression, or a range such as `3 downto 0` or `natural range 0 to 3`. */
 export function parseRangeOrExpression(cursor: Cursor): Expression {
   if (cursor.accept('others')) return { kind: 'others' };
   const left = parseExpression(cursor);
-  if (cursor.accept('range'))
-    return cursor.accept('<>') ? { kind: 'others' } : cursor.nested(() => parseRangeOrExpression(cursor));
+  if (cursor.is('range') && cursor.peek().word === '<>') return left;
+  if (cursor.accept('range')) return cursor.nested(() => parseRangeOrExpression(cursor));
   const direction = cursor.acceptAny('to', 'downto');
   if (!direction) return left;
   return { kind: 'range', left, right: parseExpression(cursor), direction: direction === 'to' ? 'to' : 'downto' };
@@ -138,7 +138,7 @@ function parseNumber(cursor: Cursor): Expression {
 
 /** The digits of a literal such as `x"AF"` or `5d"17"`. */
 function bitString(text: string, cursor: Cursor): string | undefined {
-  const [, size, base, written] = /^(\d*)[US]?(.)"(.*)"$/.exec(text) ?? [];
+  const [, size, sign, base, written] = /^(\d*)([US]?)(.)"(.*)"$/.exec(text) ?? [];
   checkLimit('width', Math.max(Number(size), written.length * 16), locationOf(cursor.token));
   const bits = 'BOX'.includes(base) ? { B: 1, O: 3, X: 4 }[base] : undefined;
   if (!bits && !/^\d+$/.test(written)) return undefined;
@@ -147,5 +147,5 @@ function bitString(text: string, cursor: Cursor): string | undefined {
     return Number.isNaN(value) ? toDigits(digit.repeat(bits ?? 1)) : value.toString(2).padStart(bits ?? 1, '0');
   };
   const digits = bits ? Array.from(written, spell).join('') : BigInt(written).toString(2);
-  return size ? digits.padStart(Number(size), '0').slice(-Number(size)) : digits;
+  return size ? digits.padStart(Number(size), sign === 'S' ? digits[0] : '0').slice(-Number(size)) : digits;
 }

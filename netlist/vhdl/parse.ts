@@ -3,8 +3,9 @@ import { checkLimit } from '../limits.js';
 import { decodeText, type SourceFile } from '../source.js';
 import { groupByName } from '../syntax/build.js';
 import { Cursor, type Tally } from '../syntax/cursor.js';
-import type { Declaration, Item, Module, Package, Units } from '../syntax/tree.js';
+import type { Configuration, Declaration, Item, Module, Package, Units } from '../syntax/tree.js';
 import { ArchitectureParser } from './concurrent.js';
+import { parseBlockConfiguration } from './configuration.js';
 import { parseDeclarations, parseHeader, parseUse } from './declarations.js';
 import { VhdlLexer } from './lexer.js';
 import { parseEnd } from './statements.js';
@@ -22,7 +23,7 @@ interface DesignUnits {
   readonly architectures: Architecture[];
   readonly packages: Package[];
   readonly bodies: Package[];
-  readonly configurations: Pick<Architecture, 'entity' | 'at'>[];
+  readonly configurations: Configuration[];
 }
 
 /** The files may come in any order, so units are paired up only once all are parsed. */
@@ -40,7 +41,7 @@ export function parseVhdl(files: readonly SourceFile[], tally: Tally): Units {
       parseUnit(cursor, units);
     }
   }
-  return { modules: pairArchitectures(units), packages: pairBodies(units) };
+  return { modules: pairArchitectures(units), packages: pairBodies(units), configurations: units.configurations };
 }
 
 function parseUnit(cursor: Cursor, units: DesignUnits): void {
@@ -76,7 +77,7 @@ function parseUnit(cursor: Cursor, units: DesignUnits): void {
       declarations: [...imports, ...parseDeclarations(cursor)],
       at,
     });
-  } else if (skipConfiguration(cursor)) units.configurations.push({ entity, at });
+  } else units.configurations.push({ name, entity, block: parseBlockConfiguration(cursor, imports), at });
   if (cursor.atEnd || cursor.isAny('library', 'use', 'entity', 'architecture', 'package')) {
     cursor.fail(`${word} "${name}" is never closed. Add "end ${word};"`, at);
   }
@@ -91,20 +92,6 @@ function parseEntity(cursor: Cursor, imports: readonly Declaration[]): Pick<Modu
   return { ports, items: [...imports, ...parameters, ...declarations] };
 }
 
-/** Whether it binds any instance to another entity than the default. */
-function skipConfiguration(cursor: Cursor): boolean {
-  let binds = false;
-  while (!cursor.is('end') || cursor.peek().word === 'for') {
-    if (cursor.accept('for')) {
-      const words: string[] = [];
-      while (!cursor.isAny('for', 'end', ';', '(')) words.push(cursor.next().word);
-      const use = words.indexOf('use');
-      binds ||= use > 0 && words[use - 1] !== words.findLast((word) => !['port', 'generic', 'map'].includes(word));
-    } else if (cursor.next().word === 'end') cursor.next();
-  }
-  return binds;
-}
-
 /** Of several units with one name, the last in the same file, or else the last of all. */
 function nearest<T extends { readonly at: SourceLocation }>(
   units: readonly T[],
@@ -113,22 +100,13 @@ function nearest<T extends { readonly at: SourceLocation }>(
   return units.findLast(({ at }) => at.file === file) ?? units.at(-1);
 }
 
-function pairArchitectures({ entities, architectures, configurations }: DesignUnits): Module[] {
+function pairArchitectures({ entities, architectures }: DesignUnits): Module[] {
   const entitiesNamed = groupByName(entities);
   const modules = architectures.map(({ name, entity, items, at }): Module => {
     const header = nearest(entitiesNamed.get(entity.toLowerCase()) ?? [], at);
     if (!header)
       throw new InputError(`there is no entity "${entity}" for this architecture. Add the file that declares it`, at);
-    const refusals = configurations
-      .filter((configuration) => configuration.entity.toLowerCase() === entity.toLowerCase())
-      .map(
-        (configuration): Item => ({
-          kind: 'unsupported',
-          what: 'a configuration that binds a component to an entity of another name',
-          at: configuration.at,
-        }),
-      );
-    return { ...header, architecture: name, items: [...header.items, ...refusals, ...items] };
+    return { ...header, architecture: name, items: [...header.items, ...items] };
   });
   const implemented = new Set(modules.map(({ name }) => name.toLowerCase()));
   const bare = entities.filter(({ name }) => !implemented.has(name.toLowerCase()));

@@ -203,7 +203,7 @@ describe('faulty Verilog', () => {
       'reg [3:0] r; assign y = r;\nalways @(posedge a[0]) r <= a;',
       'design.v:4:1: an "always" block that waits for an edge is not supported in a circuit, but it drives "r[3]"',
     ],
-    ['assign y = {a, a, a} * a;', 'design.v:3:8: arithmetic on wide signals is not supported'],
+    ['assign y = w * a; wire [11:0] w;', 'design.v:3:8: arithmetic on wide signals is not supported'],
     ['assign y = other.inner;', '"other.inner", a name that reaches into another module, is not supported'],
     ['tranif1 t(y[0], a[0], a[1]);', 'design.v:3:1: the switch-level primitive "tranif1" is not supported'],
     ['wand w;', 'a "wand" net is not supported'],

@@ -219,7 +219,6 @@ describe('faulty VHDL', () => {
       'clocked logic is not supported in a circuit, but it drives "y[3]"',
     ],
     ['', 'drive(y, a);', 'a call of the procedure "drive" is not supported'],
-    ['', 'y <= a ror 1;', 'the operator "ror" is not supported'],
     ['', 'g : for i in 0 to 3 generate y(i) <= a(i);', 'top.vhd:3:1: "g" is never closed. Add "end generate;"'],
     ['', 'y <= a\ny <= a;', 'top.vhd:4:1: expected ";" but found "y"'],
   ])('%s %s is refused', (declarations, body, message) => {

@@ -1,0 +1,305 @@
+/** VHDL's operators. Each is the user's own if there is one, a numeric package's, or else the language's. */
+import { checkLimit } from '../../limits.js';
+import { ONE, ZERO } from '../../netlist.js';
+import type { Expression } from '../../syntax/tree.js';
+import { callOperator } from '../call.js';
+import type { Context } from '../context.js';
+import { asLiteralOf, forEachCase, isNumber, toBits, toCondition, toInteger } from '../convert.js';
+import { evaluate } from '../evaluate.js';
+import type { Bit } from '../logic.js';
+import {
+  calculate,
+  calculateReal,
+  combineBits,
+  compareIntegers,
+  compareReals,
+  invert,
+  isBitwise,
+  isComparison,
+  isEquality,
+  reduceBits,
+  sameBits,
+  shiftBits,
+} from '../operators.js';
+import type { Scope } from '../scope.js';
+import {
+  arrayOf,
+  ascending,
+  bitValue,
+  booleanValue,
+  integerValue,
+  lengthOf,
+  opened,
+  realValue,
+  sameBase,
+  scalarAt,
+  type Type,
+  type Value,
+  withRange,
+} from '../value.js';
+import {
+  calculateVectors,
+  compareVectors,
+  type Encoding,
+  encodingOf,
+  isVector,
+  UNSIGNED,
+  vectorLike,
+} from './numeric.js';
+
+type Operation = Extract<Expression, { kind: 'unary' | 'binary' }>;
+
+/** As VHDL writes the operators that the syntax tree spells otherwise. */
+const NAMES: Readonly<Record<string, string>> = {
+  '&': 'and',
+  '|': 'or',
+  '^': 'xor',
+  '~&': 'nand',
+  '~|': 'nor',
+  '~^': 'xnor',
+  '~': 'not',
+  '==': '=',
+  '!=': '/=',
+  '==?': '?=',
+  '!=?': '?/=',
+  '<<': 'sll',
+  '>>': 'srl',
+  '%': 'rem',
+  concat: '&',
+};
+const SHIFTS = new Set(['<<', '>>', 'sla', 'sra', 'rol', 'ror']);
+
+const nameOf = (operator: string): string => NAMES[operator] ?? operator;
+
+/** `hint` is the type of whatever receives the value. */
+export function evaluateVhdlOperation(operation: Operation, scope: Scope, hint?: Type): Value {
+  const { operator } = operation;
+  if (operation.kind === 'unary') {
+    const operand = evaluateOperand(operation.operand, scope, isBitwise(operator) ? undefined : hint);
+    return callOperator(nameOf(operator), [operand], scope, hint) ?? applyUnary(operator, operand, scope, hint);
+  }
+  const evaluateSide = (side: Expression, like: Type | undefined): Value =>
+    operator === 'concat' ? evaluate(side, scope, hintInConcatenation(side, hint)) : evaluateOperand(side, scope, like);
+  const left = evaluateSide(operation.left, isComparison(operator) ? undefined : hint);
+  // Where the left side decides, the right is often meaningless: `i > 0 and a(i - 1) = '1'`.
+  const isDecided =
+    left.type.kind === 'bit' && left.slots[0] === (operator === '&' ? ZERO : operator === '|' ? ONE : undefined);
+  if (isDecided && (left.type.name === 'boolean' || hint?.kind === 'bit')) return left;
+  const right = evaluateSide(
+    operation.right,
+    SHIFTS.has(operator) ? undefined : isBitwise(operator) ? (hint ?? left.type) : left.type,
+  );
+  return callOperator(nameOf(operator), [left, right], scope, hint) ?? applyBinary(operator, left, right, scope, hint);
+}
+
+/** An operand has bounds of its own, but one with `others` is given those of what it is like. */
+function evaluateOperand(operand: Expression, scope: Scope, like: Type | undefined): Value {
+  const listsAll =
+    operand.kind === 'aggregate' && operand.elements.every(({ choices }) => choices[0]?.kind !== 'others');
+  return evaluate(operand, scope, listsAll && like?.kind === 'array' ? opened(like) : like);
+}
+
+/** A side of `&` is an array of any length, or else one record of it. */
+function hintInConcatenation(operand: Expression, whole: Type | undefined): Type | undefined {
+  if (whole?.kind !== 'array') return undefined;
+  const isElement =
+    operand.kind === 'aggregate' && operand.elements.every(({ choices }) => choices[0]?.kind !== 'range');
+  return isElement && whole.element.kind === 'record' ? whole.element : opened(whole);
+}
+
+/** A literal or a concatenation of bits is of whatever type is wanted. */
+export function typed(value: Value, hint: Type | undefined): Value {
+  const { type, slots } = value;
+  if (type.name || type.kind !== 'array' || hint?.kind !== 'array' || !sameBase(type, hint)) return value;
+  return { type: withRange(hint, type, type.element), slots };
+}
+
+/** Each package numbers the result of a logical operator in its own way, which shows in a function that takes it. */
+function logicalResult(like: Type, slots: readonly Bit[]): Value {
+  if (like.name === 'signed' || like.name === 'unsigned') return vectorLike(like, slots);
+  const isRenumbered = like.kind === 'array' && like.name === 'std_logic_vector';
+  return { type: isRenumbered ? withRange(like, ascending(slots.length, 1)) : like, slots };
+}
+
+function applyUnary(operator: string, given: Value, scope: Scope, hint?: Type): Value {
+  const { context } = scope;
+  const operand = typed(given, hint);
+  const { type, slots } = operand;
+  if (operator === '??') return booleanValue(toCondition(operand, context));
+  if (isBitwise(operator)) {
+    return {
+      type: type.kind === 'array' ? type.element : type,
+      slots: [reduceBits(operator, toBits(operand, context), context.logic)],
+    };
+  }
+  if (operator === '~')
+    return logicalResult(type, invert(type.isLogic ? slots : context.fail('bits are needed here'), context.logic));
+  if (type.kind === 'real')
+    return realValue(operator === 'abs' ? Math.abs(slots[0]) : operator === '-' ? -slots[0] : slots[0]);
+  const negates = (number: bigint): boolean => operator === '-' || (operator === 'abs' && number < 0n);
+  const result = context.integers.apply(numberOf(operand, operator, scope), 0, (number) =>
+    negates(number) ? -number : number,
+  );
+  return isVector(type) ? vectorLike(type, context.integers.toBits(result, type.size)) : { type, slots: [result] };
+}
+
+/** The number that a value is to an operator or a function. */
+export function numberOf(value: Value, item: string, scope: Scope): number {
+  const { context } = scope;
+  return isVector(value.type)
+    ? context.integers.fromBits(value.slots, encodingOf(value.type, item, scope)?.isSigned)
+    : toInteger(value, context);
+}
+
+function applyBinary(operator: string, left: Value, right: Value, scope: Scope, hint?: Type): Value {
+  const { context } = scope;
+  if (operator === 'concat') return concatenate(left, right, hint);
+  if (operator === '&&' || operator === '||') {
+    return booleanValue(
+      context.logic.combine(operator === '&&' ? '&' : '|', toCondition(left, context), toCondition(right, context)),
+    );
+  }
+  if (isComparison(operator))
+    return (operator.endsWith('?') ? bitValue : booleanValue)(compare(operator, left, right, scope));
+  if (SHIFTS.has(operator)) return shift(operator, typed(left, hint), right, scope);
+  const values = [typed(typed(left, right.type), hint), typed(typed(right, left.type), hint)];
+  if (isBitwise(operator)) return logical(operator, values, context);
+  if (left.type.kind === 'real' || right.type.kind === 'real') return calculateReal(operator, left, right, context);
+  const like = leading(values);
+  if (like)
+    return vectorLike(
+      like,
+      calculateVectors(operator, values, encodingOf(like, nameOf(operator), scope) ?? UNSIGNED, context),
+    );
+  const operate = (first: bigint, second: bigint): bigint =>
+    operator === '**' ? power(first, second, context) : calculate(operator, first, second, context);
+  const { type } = left.type.kind === 'integer' && left.type.name ? left : integerValue(0);
+  return { type, slots: [context.integers.apply(toInteger(left, context), toInteger(right, context), operate)] };
+}
+
+function power(base: bigint, exponent: bigint, context: Context): bigint {
+  if (exponent < 0n) context.fail('an integer cannot be raised to a negative power');
+  if (base * base <= 1n) return exponent === 0n ? 1n : base ** (2n - (exponent & 1n));
+  checkLimit('width', Number(exponent) * base.toString(2).length, context.at);
+  return base ** exponent;
+}
+
+/** The type of the vector that decides how some operands are read: a signed one if there is one. */
+function leading(values: readonly Value[]): Type | undefined {
+  const vectors = values.map(({ type }) => type).filter(isVector);
+  return vectors.find(({ name }) => name === 'signed') ?? vectors.find(({ name }) => name) ?? vectors[0];
+}
+
+/** A lone bit applies to every bit of a vector. */
+function logical(operator: string, values: readonly Value[], context: Context): Value {
+  const { type } =
+    values.find((value) => value.type.kind === 'array') ?? values.find((value) => value.type.name) ?? values[0];
+  const width = Math.max(
+    ...values.map((value) => (value.type.kind === 'bit' && type.kind === 'array' ? 0 : value.slots.length)),
+  );
+  const [first, second] = values.map(({ type: own, slots }) => {
+    if (!own.isLogic) context.fail('bits are needed here');
+    if (slots.length === width) return slots;
+    return own.kind === 'bit' ? new Array<Bit>(width).fill(slots[0]) : context.fail('these operands differ in length');
+  });
+  return logicalResult(type, combineBits(operator, first, second, context.logic));
+}
+
+export function shift(operator: string, { type, slots }: Value, by: Value, scope: Scope): Value {
+  const { context } = scope;
+  if (type.kind === 'integer' && (operator === '<<' || operator === '>>')) {
+    // The expressions of an interface file and of the command line are written as in Verilog.
+    const scale = integerValue(
+      context.integers.apply(2, toInteger(by, context), (two, count) => power(two, count, context)),
+    );
+    return applyBinary(operator === '<<' ? '*' : '/', { type, slots }, scale, scope);
+  }
+  if (!isVector(type)) context.unsupported(`the operator "${nameOf(operator)}" on this type`);
+  const encoding = encodingOf(type, nameOf(operator), scope);
+  return forEachCase(toInteger(by, context), context, (count) => {
+    const distance = ['<<', 'sla', 'rol'].includes(operator) ? count : -count;
+    if (operator !== 'rol' && operator !== 'ror')
+      return logicalResult(type, shiftBits(slots, distance, fillOf(operator, slots, distance, encoding)));
+    const turn = (distance % slots.length) + slots.length;
+    return logicalResult(
+      type,
+      slots.map((_, index) => slots[(index + turn) % slots.length]),
+    );
+  });
+}
+
+/** The language's own arithmetic shifts repeat the bit at either end. A number's repeat only its sign. */
+function fillOf(operator: string, bits: readonly Bit[], distance: number, encoding: Encoding | undefined): Bit {
+  if (operator === '<<' || operator === '>>') return ZERO;
+  if (!encoding) return distance > 0 ? bits[bits.length - 1] : bits[0];
+  return encoding.isSigned && distance < 0 ? bits[0] : ZERO;
+}
+
+export function compare(operator: string, given: Value, other: Value, scope: Scope): Bit {
+  const { context } = scope;
+  const right = asLiteralOf(given.type, other);
+  const left = asLiteralOf(right.type, given);
+  if (left.type.kind === 'real' || right.type.kind === 'real') return compareReals(operator, left, right, context);
+  const like = leading([left, right]);
+  const hasInteger = left.type.kind === 'integer' || right.type.kind === 'integer';
+  const encoding = like && (encodingOf(like, nameOf(operator), scope) ?? (hasInteger ? UNSIGNED : undefined));
+  if (encoding) return compareVectors(operator, [left, right], encoding, context);
+  if (hasInteger) return compareIntegers(operator, toInteger(left, context), toInteger(right, context), context);
+  const { logic } = context;
+  if (!isEquality(operator)) {
+    const isLess =
+      operator === '<' || operator === '>=' ? precedes(left, right, context) : precedes(right, left, context);
+    return operator.endsWith('=') ? logic.not(isLess) : isLess;
+  }
+  const sameAt = (_: number, offset: number): Bit =>
+    compareScalars(operator.endsWith('?') ? '==?' : '==', left, right, offset, context);
+  const same = left.type.size === right.type.size ? logic.reduce('&', left.slots.map(sameAt)) : ZERO;
+  return operator[0] === '!' ? logic.not(same) : same;
+}
+
+function compareScalars(
+  operator: '==' | '==?' | '<',
+  left: Value,
+  right: Value,
+  offset: number,
+  context: Context,
+): Bit {
+  const { logic } = context;
+  const [first, second] = [left.slots[offset], right.slots[offset]];
+  const type = left.type.isLogic ? undefined : scalarAt(left.type, offset).type;
+  if (type?.kind === 'real') return compareReals(operator, realValue(first), realValue(second), context);
+  if (type && isNumber(type)) return compareIntegers(operator, first, second, context);
+  return operator === '<'
+    ? logic.and(logic.not(first), second)
+    : sameBits([first], [second], operator === '==?', logic);
+}
+
+/** Arrays are ordered as words are in a dictionary. */
+function precedes(left: Value, right: Value, context: Context): Bit {
+  const { logic } = context;
+  let isLess = left.slots.length < right.slots.length ? ONE : ZERO;
+  for (let offset = Math.min(left.slots.length, right.slots.length) - 1; offset >= 0; offset--) {
+    const ties = logic.and(compareScalars('==', left, right, offset, context), isLess);
+    isLess = logic.or(compareScalars('<', left, right, offset, context), ties);
+  }
+  return isLess;
+}
+
+function depthOf(type: Type): number {
+  return type.kind === 'array' ? 1 + depthOf(type.element) : 0;
+}
+
+/** Each side is an array or one of its elements. */
+function concatenate(left: Value, right: Value, hint?: Type): Value {
+  const depth = Math.max(depthOf(left.type), depthOf(right.type));
+  const deepest = [left.type, right.type].filter((type) => depthOf(type) === depth);
+  const like = deepest.find(({ name }) => name) ?? deepest[0];
+  const slots = left.slots.concat(right.slots);
+  if (like.kind !== 'array' || (hint !== undefined && depthOf(hint) > depth))
+    return { type: arrayOf(like, ascending(2)), slots };
+  const length = [left, right].reduce(
+    (sum, { type }) => sum + (type.kind === 'array' && depthOf(type) === depth ? lengthOf(type) : 1),
+    0,
+  );
+  return { type: withRange(like, ascending(length, like.firstIndex)), slots };
+}
