@@ -30,12 +30,14 @@ export function describeMapping({ gates, logicElements, embeddedRegisters, mutex
 }
 
 export function describeBuild(report: BuildReport): string {
-  const { clusters, deviceSize, channelWidth, wirelength, forkMarginPs, seconds } = report;
+  const { clusters, deviceSize, channelWidth, wirelength, forkMarginPs, forkTolerancePercent, forkBuffers, seconds } =
+    report;
   const total = Object.values(seconds).reduce((sum, part) => sum + part);
   const device = `${deviceSize} × ${deviceSize} tiles with ${channelWidth} tracks`;
-  const forks = forkMarginPs === undefined ? '' : `, worst fork margin ${forkMarginPs} ps`;
-  const routed = `routed ${plural(clusters, 'cluster')} on ${device}, wire length ${wirelength}${forks}`;
-  return `${describeMapping(report)}\n${routed}, in ${total.toFixed(1)} s`;
+  const routed = `routed ${plural(clusters, 'cluster')} on ${device}, wire length ${wirelength}, in ${total.toFixed(1)} s`;
+  const buffers = forkBuffers > 0 ? `, with ${plural(forkBuffers, 'buffer')} added` : '';
+  const forks = `forks bear delays that vary by ${forkTolerancePercent}%${buffers}, worst fork margin ${forkMarginPs} ps`;
+  return [describeMapping(report), routed, ...(forkMarginPs === undefined ? [] : [forks])].join('\n');
 }
 
 export function describeRun({ tokens, cycleTimePs, latencyPs, transitions }: RunReport): string {

@@ -3,6 +3,7 @@ import { PINS } from './element.js';
 import { ElementType, gateNamed } from './element-type.js';
 
 export const MAX_CHANNEL_WIDTH = 400;
+export const MAX_PADS_PER_TILE = 32;
 
 const delay = z.int().min(1).max(10_000);
 const transistors = z.int().min(0).max(100_000);
@@ -63,7 +64,7 @@ export const architectureFields = z.strictObject({
     crossbar: z.literal([1, 0.5, 0.25]).describe("The share of the cluster's inputs that each pin can select"),
     mutexes: z.int().min(0).max(1).describe('A mutex takes over the pins of two elements when it is switched on'),
   }),
-  padsPerTile: z.int().min(1).max(32),
+  padsPerTile: z.int().min(1).max(MAX_PADS_PER_TILE).describe('Raised when a design has many ports'),
   routing: z.strictObject({
     style: z.enum(['island', 'hierarchical']),
     channelWidth: z.int().min(2).max(MAX_CHANNEL_WIDTH).multipleOf(2).describe('Widened when a design needs it'),

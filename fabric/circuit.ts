@@ -46,12 +46,30 @@ export function timeNetwork(
 export function withJitter(circuit: Circuit, percent: number, seed: number): Circuit {
   if (percent === 0) return circuit;
   const random = new Random(seed);
-  const factor = (): number => 1 + ((2 * random.fraction() - 1) * percent) / 100;
-  const scale = (delayPs: number, by: number): number => (delayPs === 0 ? 0 : Math.max(1, Math.round(delayPs * by)));
-  const gateFactors = circuit.blocks.map(factor);
+  const share = (): number => 2 * random.fraction() - 1;
+  const gateShares = circuit.blocks.map(share);
   return {
     ...circuit,
-    wirePs: circuit.wirePs.map((delayPs) => scale(delayPs, factor())),
-    gatePs: circuit.gatePs.map((delayPs, index) => scale(delayPs, gateFactors[Math.floor(index / DELAYS_PER_BLOCK)])),
+    wirePs: circuit.wirePs.map((delayPs) => varied(delayPs, percent, share())),
+    gatePs: circuit.gatePs.map((delayPs, index) =>
+      varied(delayPs, percent, gateShares[Math.floor(index / DELAYS_PER_BLOCK)]),
+    ),
   };
+}
+
+/** The worst that a spread can do to some branches: they are at their slowest, and all else is at its quickest. */
+export function withSpreadAgainst(circuit: Circuit, percent: number, branches: readonly number[]): Circuit {
+  return {
+    ...circuit,
+    wirePs: circuit.wirePs.map((delayPs, connection) =>
+      varied(delayPs, percent, branches.includes(connection) ? 1 : -1),
+    ),
+    gatePs: circuit.gatePs.map((delayPs) => varied(delayPs, percent, -1)),
+  };
+}
+
+/** Moves a delay by a share of the spread, from -1 to 1. Rounding never takes it past the spread. */
+function varied(delayPs: number, percent: number, share: number): number {
+  const mostPs = Math.floor((delayPs * percent) / 100);
+  return Math.min(Math.max(Math.round(delayPs * (1 + (share * percent) / 100)), delayPs - mostPs), delayPs + mostPs);
 }

@@ -28,6 +28,8 @@ export interface Witness {
   readonly events: readonly Change[];
   /** Set where the routed delays bring about this order by themselves, so that an ordinary run of the inputs fails. */
   readonly routed?: true;
+  /** With `routed`: the branch from `net` to `reader` is this much slower than routed, and all else this much quicker. */
+  readonly spread?: { readonly percent: number; readonly net: string; readonly reader: string };
   readonly failure: Failure;
 }
 

@@ -9,10 +9,12 @@ import { checkBuild } from './check/check.js';
 import { configure } from './configure.js';
 import type { Constraints } from './constraints.js';
 import { feedbackMargin } from './feedback.js';
-import { routeSafely } from './forks/mend.js';
+import { gradeOf, type Repaired, type RepairOptions, routeSafely } from './forks/repair.js';
+import { wholeTolerance } from './forks/tolerance.js';
+import { toleranceWarnings } from './forks/wording.js';
 import { type Mapping, map } from './map/map.js';
 import type { Positions } from './place/bounds.js';
-import { type Placement, type PlaceOptions, place } from './place/place.js';
+import { type Placed, type Placement, type PlaceOptions, place } from './place/place.js';
 import type { Routing } from './route/router.js';
 import { movedConnections, type Wiring, wirePlaced } from './wiring.js';
 
@@ -58,6 +60,10 @@ export interface BuildReport extends MapReport {
   readonly feedbackMarginPs?: number;
   /** Of the branches that nothing acknowledges: the least by which one is quicker than a path that could overtake it. */
   readonly forkMarginPs?: number;
+  /** The widest spread of delays that every fork is proved to bear, up to 100. */
+  readonly forkTolerancePercent: number;
+  /** The repeaters and delays that were added for that. `logicElements` counts them too. */
+  readonly forkBuffers: number;
   readonly seconds: Readonly<Record<Stage, number>>;
 }
 
@@ -86,31 +92,85 @@ export function buildStages(
 ): BuildResult & { mapping: Mapping; placement: Placement; routing: Routing } {
   const { architecture = smith, objective = 'cycle', seed = 1, channelWidth, constraints, onProgress } = options;
   checkOptions(architecture, objective, seed, channelWidth);
+  const tolerancePercent = wholeTolerance(options.tolerancePercent);
   const clock = new StageClock();
   onProgress?.('map', '');
   const mapping = map(netlist, options);
-  clock.enter('place');
-  const {
-    placement: unwired,
-    timing,
-    wiring,
-  } = placeAndWire(mapping, {
-    architecture,
-    objective,
-    seed,
+  const settled = { ...options, architecture, objective, seed, tolerancePercent };
+  const { placed, wired, forks } = layOutSafely(mapping, settled, clock, watcher);
+  const routing = forks.router;
+  const { placement } = routing;
+  const configuration = configure(placement, routing, forks.fits);
+  const feedback = feedbackMargin(placement.network, routing.delaysPs(), architecture);
+  const forkBuffers = placement.network.blocks.length - mapping.blocks.length;
+  const report = {
+    ...layoutReport(
+      mapReport(netlist, { ...mapping, blocks: placement.network.blocks }, architecture),
+      placement,
+      routing,
+    ),
+    ...(feedback && { feedbackMarginPs: feedback.marginPs }),
+    ...(forks.worstMarginPs !== undefined && { forkMarginPs: forks.worstMarginPs }),
+    forkTolerancePercent: forks.tolerancePercent,
+    forkBuffers,
+    seconds: clock.stop(),
+  };
+  checkBuild({
+    mapping,
+    rebuilt: placed.regrouped,
+    buffered: [
+      [placed.regrouped, placed.placement.network],
+      [wired, placement.network],
+    ],
+    placement,
+    configuration,
+    wirelength: report.wirelength,
     constraints,
-    onStep: (stage, fraction, grid, positions) => {
+  });
+  const notices = [
+    ...mapping.notices,
+    ...padNotices(architecture, placement),
+    ...(feedback ? [feedback.notice] : []),
+    ...forks.notices,
+    ...toleranceWarnings(forks, tolerancePercent, forks.weakest),
+  ];
+  return { configuration, report, notices, mapping, placement, routing };
+}
+
+type LayoutOptions = BuildOptions & PlaceOptions & RepairOptions;
+
+interface Layout {
+  readonly placed: Placed;
+  /** The placed network with its pins chosen, before any delay was added. */
+  readonly wired: Network;
+  readonly forks: Repaired;
+}
+
+/** A device that is too full for the buffers that its forks need is tried once more, a size larger. */
+function layOutSafely(mapping: Mapping, options: LayoutOptions, clock: StageClock, watcher: Watcher): Layout {
+  const first = layOut(mapping, options, clock, watcher);
+  if (!first.forks.weakest || !first.forks.lacksRoom || options.constraints) return first;
+  const larger = layOut(mapping, { ...options, leastSize: first.placed.placement.grid.size + 1 }, clock, watcher);
+  return gradeOf(larger.forks) > gradeOf(first.forks) ? larger : first;
+}
+
+function layOut(mapping: Mapping, options: LayoutOptions, clock: StageClock, watcher: Watcher): Layout {
+  const { onProgress } = options;
+  clock.enter('place');
+  const { wiring, ...placed } = placeAndWire(mapping, {
+    ...options,
+    onStep: (stage, fraction, progress) => {
       clock.enter(stage);
       onProgress?.(stage, stage === 'place' ? `${Math.round(100 * fraction)}%` : '');
-      if (positions) watcher.onPositions?.(mapping, grid, positions);
+      if (progress) watcher.onPositions?.(progress.network, progress.grid, progress.positions);
     },
   });
-  const placement = { ...unwired, network: wiring.network };
+  const placement = { ...placed.placement, network: wiring.network };
   clock.enter('route');
-  const { routing, ...forks } = routeSafely(placement, {
-    channelWidth,
-    seed,
-    timing,
+  const forks = routeSafely(placement, wiring.fits, {
+    ...options,
+    timing: placed.timing,
+    urgentNets: placed.urgentNets,
     onPass: (pass) => {
       onProgress?.(
         'route',
@@ -119,36 +179,25 @@ export function buildStages(
       watcher.onRouting?.(placement, pass);
     },
   });
-  const configuration = configure(placement, routing, wiring.fits);
-  const feedback = feedbackMargin(placement.network, routing.delaysPs(), architecture);
-  const report = {
-    ...layoutReport(mapReport(netlist, mapping, architecture), placement, routing),
-    ...(feedback && { feedbackMarginPs: feedback.marginPs }),
-    ...(forks.worstMarginPs !== undefined && { forkMarginPs: forks.worstMarginPs }),
-    seconds: clock.stop(),
-  };
-  checkBuild({
-    mapping,
-    rebuilt: unwired.network,
-    placement,
-    configuration,
-    wirelength: report.wirelength,
-    constraints,
-  });
-  const notices = [...mapping.notices, ...(feedback ? [feedback.notice] : []), ...forks.notices];
-  return { configuration, report, notices, mapping, placement, routing };
+  return { placed, wired: wiring.network, forks };
+}
+
+function padNotices({ padsPerTile }: Architecture, { grid }: Placement): Notice[] {
+  if (grid.architecture.padsPerTile === padsPerTile) return [];
+  const message = `the design has many ports, so each edge tile has ${grid.architecture.padsPerTile} pads in place of ${padsPerTile}`;
+  return [{ severity: 'note', message }];
 }
 
 /** Places again with fewer signals to a cluster, for as long as a sparse crossbar cannot serve them all. */
-function placeAndWire(mapping: Mapping, options: PlaceOptions): ReturnType<typeof place> & { wiring: Wiring } {
+function placeAndWire(mapping: Mapping, options: PlaceOptions): Placed & { wiring: Wiring } {
   const { inputs, crossbar } = options.architecture.cluster;
   const least = mapping.blocks.reduce((most, block) => Math.max(most, block.inputs.length), 2);
   for (let wanted = inputs + 1 - 1 / crossbar; ; wanted = Math.floor(0.85 * wanted)) {
-    const { placement, timing } = place(mapping, { ...options, usableInputs: Math.max(least, wanted) });
-    const wiring = wirePlaced(placement, timing?.weights);
+    const placed = place(mapping, { ...options, usableInputs: Math.max(least, wanted) });
+    const wiring = wirePlaced(placed.placement, placed.timing?.weights);
     if (wiring) {
-      timing?.movePins(movedConnections(wiring));
-      return { placement, timing, wiring };
+      placed.timing?.movePins(movedConnections(wiring));
+      return { ...placed, wiring };
     }
     if (wanted <= least)
       throw new DesignError('the design does not fit: the crossbar is too sparse. Raise "cluster.crossbar"');
@@ -170,7 +219,7 @@ function layoutReport(
   mapped: MapReport,
   { network, tiles }: Placement,
   { device, users }: Routing,
-): Omit<BuildReport, 'seconds'> {
+): Omit<BuildReport, 'forkTolerancePercent' | 'forkBuffers' | 'seconds'> {
   const { transistors, ...counts } = mapped;
   return {
     ...counts,

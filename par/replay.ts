@@ -89,6 +89,7 @@ const findingSchema = z.object({
     start: changes.optional(),
     events: changes,
     routed: z.literal(true).optional(),
+    spread: z.object({ percent: z.number().min(0).lt(100), net: z.string(), reader: z.string() }).optional(),
     failure: z.object({
       kind: z.enum(Object.keys(FAILURE_NAMES) as Failure['kind'][]),
       nets: names,

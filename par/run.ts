@@ -5,12 +5,14 @@ import { type RunOptions, type RunResult, runCircuit } from '../fabric/emulator/
 import { extractCircuit } from '../fabric/extract.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { type BuildOptions, type MapReport, mapReport } from './build.js';
+import { blameFork } from './forks/blame.js';
 import { map } from './map/map.js';
 import { wireUnplaced } from './wiring.js';
 
 /** Emulates a programmed device, from its configuration alone. A fault of the design is in the result, not thrown. */
-export function run(configuration: Configuration, options?: RunOptions): RunResult {
-  return runCircuit(extractCircuit(configuration), options);
+export function run(configuration: Configuration, options: RunOptions = {}): RunResult {
+  const circuit = extractCircuit(configuration);
+  return blameFork(circuit, options, runCircuit(circuit, options));
 }
 
 export interface UnplacedResult extends RunResult {

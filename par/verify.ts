@@ -9,6 +9,8 @@ import type { Finding } from '../netlist/witness.js';
 import { type BuildOptions, build, type Stage } from './build.js';
 import { checkMapping, type MappingProblem } from './check/mapping.js';
 import { analyseForks, type Fork, judgeForks } from './forks/forks.js';
+import { DEFAULT_TOLERANCE_PERCENT, weakestFirst, wholeTolerance } from './forks/tolerance.js';
+import { MAY_FAIL, toleranceWarnings } from './forks/wording.js';
 import { unmap } from './unmap.js';
 
 export interface CheckOptions extends ProofOptions, Omit<BuildOptions, 'onProgress'> {
@@ -16,6 +18,8 @@ export interface CheckOptions extends ProofOptions, Omit<BuildOptions, 'onProgre
   readonly unplaced?: boolean;
   /** What was built from the sources. By default they are built here. */
   readonly configuration?: Configuration;
+  /** As for a build. Once it is given, forks that do not bear it also count against the verdict. */
+  readonly tolerancePercent?: number;
   readonly onProgress?: (stage: Stage | 'prove', detail: string) => void;
 }
 
@@ -36,6 +40,8 @@ export interface CheckReport {
   readonly assumptions: readonly string[];
   /** The least of the forks' margins. */
   readonly forkMarginPs?: number;
+  /** The widest spread of delays that every fork is proved to bear, up to 100. Left out if nothing was routed. */
+  readonly forkTolerancePercent?: number;
   /** The branches that nothing acknowledges, worst first. */
   readonly forks: readonly Fork[];
 }
@@ -109,12 +115,18 @@ async function withDevice(
 }
 
 /** A bitstream that is already refuted still has its forks measured, but no race is looked for in it. */
-function withForks(result: CheckResult, configuration: Configuration, { seed, onProgress }: CheckOptions): CheckResult {
-  onProgress?.('prove', 'the forks');
+function withForks(result: CheckResult, configuration: Configuration, options: CheckOptions): CheckResult {
+  options.onProgress?.('prove', 'the forks');
   const circuit = extractCircuit(configuration);
-  const analysis = analyseForks(circuit);
-  const measured = { ...result, configuration, forks: analysis.forks, forkMarginPs: analysis.worstMarginPs };
+  const tolerancePercent = wholeTolerance(options.tolerancePercent ?? 0);
+  const analysis = analyseForks(circuit, Math.max(tolerancePercent, DEFAULT_TOLERANCE_PERCENT));
+  const { forks, worstMarginPs: forkMarginPs, tolerancePercent: forkTolerancePercent } = analysis;
+  const measured = { ...result, configuration, forks, forkMarginPs, forkTolerancePercent };
   if (result.verdict === 'violated') return measured;
-  const { verdict, ...more } = judgeForks(circuit, analysis, seed);
-  return adding(measured, 'forks', verdict, more);
+  const { verdict, ...more } = judgeForks(circuit, analysis, { seed: options.seed, tolerancePercent });
+  // A build has given its own warning.
+  const isWarned = result.notices.some(({ severity, message }) => severity === 'warning' && message.includes(MAY_FAIL));
+  const warnings =
+    isWarned || verdict === 'violated' ? [] : toleranceWarnings(analysis, tolerancePercent, weakestFirst(forks).at(0));
+  return adding({ ...measured, notices: [...result.notices, ...warnings] }, 'forks', verdict, more);
 }

@@ -6,7 +6,7 @@ import type { Architecture } from '../fabric/architecture.js';
 import { crossbarGroup, crossbarRange } from '../fabric/device.js';
 import { nextState, PINS, tableWhere } from '../fabric/element.js';
 import { ElementType } from '../fabric/element-type.js';
-import { type Block, gatherLists, listAt, type Network, TIED_LOW } from '../fabric/network.js';
+import { type Block, FOLLOW_A, gatherLists, listAt, type Network, TIED_LOW } from '../fabric/network.js';
 import { type Fit, Fitter } from './map/fit.js';
 import type { Placement } from './place/place.js';
 
@@ -56,6 +56,19 @@ export function wirePlaced(placement: Placement, weights?: Float32Array): Wiring
     }
   }
   return applyFits(network, fits);
+}
+
+/** Wires the blocks that have been added after those that have their fits. */
+export function wireAdded({ network, fits }: Wiring, architecture: Architecture): Wiring {
+  const added = choicesFor({ ...network, blocks: network.blocks.slice(fits.length) }, architecture).map(
+    (choices) => choices?.[0],
+  );
+  return { network: applyFits(network, [...fits.map(() => undefined), ...added]).network, fits: [...fits, ...added] };
+}
+
+/** Whether an element can pass a signal on unchanged. */
+export function canBuffer({ element }: Architecture): boolean {
+  return new Fitter(new ElementType(element)).holds(FOLLOW_A, 1);
 }
 
 /** The reverse of wiring: a block with each of its signals once, and its feedback taken into its behaviour. */

@@ -4,6 +4,7 @@ import { InputError } from '../../netlist/errors.js';
 import type { Finding } from '../../netlist/witness.js';
 import { plural } from '../../netlist/wording.js';
 import type { Fork } from '../../par/forks/forks.js';
+import { weakestFirst } from '../../par/forks/tolerance.js';
 import { type CheckPart, type CheckReport, check } from '../../par/verify.js';
 import type { FaultFlags } from '../faults/flags.js';
 import { outputAt, readFile } from '../files.js';
@@ -75,19 +76,23 @@ function wantsFaults({ faults, vectors, random, exhaustive, tokens }: CheckFlags
 function refuseClashes(flags: CheckFlags, hasBitstream: boolean): void {
   if (flags.jitter !== undefined) throw new InputError('a proof covers all delays. Leave out --jitter');
   if (flags.unplaced && hasBitstream) throw new InputError('--unplaced checks sources alone. Leave out the bitstream');
+  if (flags.unplaced && flags.tolerance !== undefined)
+    throw new InputError('--tolerance is about a routed device. Leave out --unplaced');
   if (flags.unplaced && wantsFaults(flags))
     throw new InputError('vectors and faults need a routed device. Leave out --unplaced');
 }
 
-function describe({ verdict, parts, findings, mappingProblems, reasons, assumptions, forks }: CheckReport): string {
+function describe(report: CheckReport): string {
+  const { verdict, parts, findings, mappingProblems, reasons, assumptions, forks, forkTolerancePercent } = report;
   const lines = [
     verdict,
     ...Object.entries(parts).map(([part, outcome]) => `  ${outcome.padEnd(8)}  ${PART_NAMES[part as CheckPart]}`),
     ...findings.flatMap(describeFinding),
     ...mappingProblems.map(({ message }) => `mapping: ${message}`),
     ...reasons.map((reason) => `unknown: ${reason}`),
+    ...(forkTolerancePercent === undefined ? [] : [`forks bear delays that vary by ${forkTolerancePercent}%`]),
     ...(forks.length > 0 ? [`branches that nothing acknowledges: ${forks.length}. The worst:`] : []),
-    ...forks.slice(0, FORKS_SHOWN).map(describeFork),
+    ...weakestFirst(forks).slice(0, FORKS_SHOWN).map(describeFork),
     ...(verdict === 'violated' ? [] : ['assuming that:', ...assumptions.map((text) => `  ${text}`)]),
   ];
   return `${lines.join('\n')}\n`;
@@ -110,8 +115,8 @@ function describeFinding({ kind, message, witness: { inputs, events } }: Finding
   ];
 }
 
-function describeFork({ net, reader, pin, delayPs, overtakingPs, marginPs }: Fork): string {
-  return `  margin ${marginPs} ps: "${net}" takes ${delayPs} ps to pin ${pin} of "${reader}", and may take ${overtakingPs}`;
+function describeFork({ net, reader, pin, delayPs, overtakingPs, marginPs, tolerancePercent }: Fork): string {
+  return `  margin ${marginPs} ps, ${tolerancePercent}%: "${net}" takes ${delayPs} ps to pin ${pin} of "${reader}", and may take ${overtakingPs}`;
 }
 
 /** One line for each event and each fork, as there can be thousands. */

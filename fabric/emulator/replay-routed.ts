@@ -1,9 +1,10 @@
 /** Replays a witness whose order the routed delays bring about by themselves: an ordinary run of its inputs. */
 import type { Vectors } from '../../netlist/channel.js';
-import type { Failure } from '../../netlist/witness.js';
+import type { Failure, Witness } from '../../netlist/witness.js';
 import { quoteList } from '../../netlist/wording.js';
-import type { Circuit } from '../circuit.js';
-import { netName } from '../network.js';
+import { type Circuit, withSpreadAgainst } from '../circuit.js';
+import { PINS } from '../element.js';
+import { netName, TIED_LOW } from '../network.js';
 import { Emulation } from './emulation.js';
 import type { Transition } from './replay-gates.js';
 import type { SeenToken } from './replay-handshakes.js';
@@ -14,6 +15,17 @@ import { DEFAULT_TOKENS } from './run.js';
 const MOST_TRANSITIONS = 2 ** 20;
 
 type Ending = Pick<Replay, 'message' | 'timePs'>;
+
+/** The circuit with its delays set against one branch, if the witness has them so. */
+export function spreadAsIn(circuit: Circuit, { spread }: Pick<Witness, 'spread'>): Circuit {
+  if (!spread) return circuit;
+  const isNet = (block: number, name: string): boolean => block !== TIED_LOW && netName(circuit, block) === name;
+  const branches = circuit.blocks.flatMap(({ inputs }, block) =>
+    isNet(block, spread.reader) ? inputs.flatMap((net, pin) => (isNet(net, spread.net) ? block * PINS + pin : [])) : [],
+  );
+  if (branches.length === 0) throw new Refusal(`the design has no branch from "${spread.net}" to "${spread.reader}"`);
+  return withSpreadAgainst(circuit, spread.percent, branches);
+}
 
 export function replayRouted(
   circuit: Circuit,

@@ -12,7 +12,7 @@ import { eagerBlocks } from './replay-eager.js';
 import { Gates, type Transition } from './replay-gates.js';
 import { Handshakes, type SeenToken } from './replay-handshakes.js';
 import { driversByName, inputsOf, Refusal, type Replay, type Step } from './replay-result.js';
-import { describeWrongToken, replayRouted } from './replay-routed.js';
+import { describeWrongToken, replayRouted, spreadAsIn } from './replay-routed.js';
 
 /** A design that still changes after this many passes over its blocks is taken to oscillate. */
 const RESET_PASSES = 64;
@@ -36,7 +36,8 @@ export function replayCircuit(circuit: Circuit, witness: Witness, options: Repla
   try {
     const inputs = inputsOf(circuit, witness);
     const blocks = witness.failure.nets.map(blockOf);
-    if (witness.routed) return replayRouted(circuit, inputs, witness.failure.kind, blocks, options.seed);
+    if (witness.routed)
+      return replayRouted(spreadAsIn(circuit, witness), inputs, witness.failure.kind, blocks, options.seed);
     const named = [...blocks, ...[...(witness.start ?? []), ...witness.events].map(({ net }) => blockOf(net))];
     stepper = new Stepper(circuit, witness, inputs, blockOf, eagerBlocks(circuit, named, options.ofSources));
     stepper.follow();

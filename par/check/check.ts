@@ -3,6 +3,7 @@ import type { Configuration } from '../../fabric/configuration.js';
 import type { Network } from '../../fabric/network.js';
 import type { Constraints } from '../constraints.js';
 import type { Placement } from '../place/place.js';
+import { bufferProblems } from './buffers.js';
 import { packingProblems } from './packing.js';
 import { placementProblems } from './placement.js';
 import { routingProblems } from './routing.js';
@@ -12,6 +13,8 @@ export interface FinishedBuild {
   readonly mapping: Network;
   /** As placement left it, before its pins were chosen. */
   readonly rebuilt: Network;
+  /** The network before and after each step that may add buffers. */
+  readonly buffered?: readonly (readonly [Network, Network])[];
   readonly placement: Placement;
   readonly configuration: Configuration;
   /** As it will be reported. */
@@ -23,6 +26,7 @@ export interface FinishedBuild {
 export function checkBuild({
   mapping,
   rebuilt,
+  buffered = [],
   placement,
   configuration,
   wirelength,
@@ -30,6 +34,7 @@ export function checkBuild({
 }: FinishedBuild): void {
   const checks = {
     'completion tree': treeProblems(mapping, rebuilt),
+    buffer: buffered.flatMap(([before, after]) => [...bufferProblems(before, after)]),
     packing: packingProblems(placement),
     placement: placementProblems(placement, constraints),
     routing: routingProblems(placement, configuration, wirelength),

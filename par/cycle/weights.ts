@@ -43,6 +43,13 @@ export class CycleWeights {
     this.retimer.recording = record(network, this.architecture, ++this.seed);
   }
 
+  /** The same weights, for a network that has more blocks after these. */
+  extendedTo(network: Network): CycleWeights {
+    const extended = new CycleWeights(network, this.architecture, this.seed + 1);
+    extended.weights.set(this.weights);
+    return extended;
+  }
+
   /** Follows each connection to the pin that it has been given. */
   movePins(moved: Int32Array): void {
     const { weights } = this;

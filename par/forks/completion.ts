@@ -35,15 +35,10 @@ export class Completion {
   /** If a change is a request's: the floors of its registers, and of all that hears from nothing else. */
   floorsPs(source: number): Floors | undefined {
     const { graph, digits } = this;
-    const [request, value] = [source >> 1, source & 1];
+    const request = source >> 1;
     if (!digits.isRequest(request)) return undefined;
     const floors: Floors = new Map();
-    const { wirePs } = graph.circuit;
-    for (const connection of listAt(graph.fanout, request)) {
-      if (!digits.neededBy(readerOf(connection)).includes(request)) continue;
-      const change = graph.changeTo(readerOf(connection), value);
-      floors.set(change, wirePs[connection] + graph.quickestPs[change]);
-    }
+    this.passRequest(floors, source, 0);
     // A map's iterator also visits what is added on the way.
     for (const change of floors.keys()) {
       if (change >> 1 === request) continue;
@@ -52,6 +47,20 @@ export class Completion {
         this.passGate(floors, readerOf(connection), change & 1);
     }
     return floors;
+  }
+
+  /** A repeater passes the request on to registers of its own. */
+  private passRequest(floors: Floors, request: number, sincePs: number): void {
+    const { graph, digits } = this;
+    for (const connection of listAt(graph.fanout, request >> 1)) {
+      const reader = readerOf(connection);
+      if (!digits.neededBy(reader).includes(request >> 1)) continue;
+      const change = graph.changeTo(reader, request & 1);
+      const floorPs = sincePs + graph.circuit.wirePs[connection] + graph.quickestPs[change];
+      const isRepeater = graph.logic[reader].pins.length === 1 && digits.isRequest(reader) && !floors.has(change);
+      floors.set(change, floorPs);
+      if (isRepeater) this.passRequest(floors, change, floorPs);
+    }
   }
 
   /** A threshold gate sets with its first whole term, and clears no sooner than that term has gone. */

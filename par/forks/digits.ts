@@ -12,8 +12,8 @@ export class Digits {
   private readonly digitOf: Int32Array;
   /** The nets that some digit's registers all wait for. */
   private readonly requests = new Set<number>();
-  /** The gates that gather whole digits of a register for its completion. */
-  private readonly gatherers = new Set<number>();
+  /** The gates that gather whole digits of a register for its completion, and the rails of those digits. */
+  private readonly gatherers = new Map<number, readonly number[]>();
   /** By rail: those that it was last gathered with. One that two gates group differently is disputed. */
   private readonly groups = new Map<number, number[]>();
   private readonly disputed: number[] = [];
@@ -40,6 +40,16 @@ export class Digits {
     return this.requests.has(net);
   }
 
+  /** The gates that change once for each wave of some registers, each with the rails that it gathers. */
+  detectors(): [number, readonly number[]][] {
+    return [...this.gatherers].filter(([, rails]) => rails.every((rail) => this.digitOf[rail] !== NO_DIGIT));
+  }
+
+  /** The rails of a register's digit. */
+  railsWith(rail: number): readonly number[] {
+    return this.groups.get(rail) ?? [rail];
+  }
+
   /** Registers under one request are a digit if a completion gate gathers them, and none gathers them otherwise. */
   private findRegisters(): void {
     const others: number[] = [];
@@ -60,7 +70,7 @@ export class Digits {
   private adopt(block: number, digits: number[][]): boolean {
     const requests = digits.map((rails) => this.neededByAll(rails.sort((a, b) => a - b)));
     if (requests.some(({ length }) => length === 0)) return false;
-    this.gatherers.add(block);
+    this.gatherers.set(block, digits.flat());
     for (const net of requests.flat()) this.requests.add(net);
     for (const rails of digits) {
       for (const rail of rails) {

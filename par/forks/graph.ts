@@ -15,7 +15,7 @@ export class ChangeGraph {
   /** By block: its branches, but not one that only feeds it back to itself. */
   readonly fanout: Lists;
   /** By change, two items for each that it can cause: that change, and the least time until it. */
-  readonly arcs: Lists;
+  arcs: Lists = { first: new Int32Array(), items: new Int32Array() };
   /** By change: its block's least and greatest delay. Any pin may be the last, so neither depends on the cause. */
   readonly quickestPs: Int32Array;
   readonly slowestPs: Int32Array;
@@ -39,7 +39,12 @@ export class ChangeGraph {
         }
       }
     }
-    this.arcs = gatherLists(2 * blocks.length, (add) => {
+    this.timeArcs();
+  }
+
+  /** Follows a change of the circuit's wire delays. */
+  timeArcs(): void {
+    this.arcs = gatherLists(2 * this.circuit.blocks.length, (add) => {
       const link = (from: number, to: number, delayPs: number): void => {
         add(from, to);
         add(from, delayPs);

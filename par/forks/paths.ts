@@ -1,9 +1,11 @@
 /**
  * Dijkstra's search from one change of a net. A path that begins down a branch cannot overtake that branch, so each
- * change keeps its two quickest paths that begin at different readers.
+ * change keeps its two quickest paths that begin at different readers. A register whose request waits for that change
+ * cannot begin the next wave sooner, so a path may make it do so only by way of the request.
  */
 import { Heap } from '../route/heap.js';
-import type { ChangeGraph } from './graph.js';
+import { type ChangeGraph, changeOf } from './graph.js';
+import { type Handshakes, NO_REQUEST, type Turns } from './handshakes.js';
 
 export const NO_PATH = -1;
 
@@ -24,8 +26,14 @@ export class PathSearch {
   private floored: Iterable<number> = [];
   private horizonPs = 0;
   private leastDroppedPs = 0;
+  /** The source's new value, and the requests that wait for it. */
+  private value = 0;
+  private awaiting: Turns = new Set();
 
-  constructor(private readonly graph: ChangeGraph) {
+  constructor(
+    private readonly graph: ChangeGraph,
+    private readonly handshakes: Handshakes,
+  ) {
     const changeCount = 2 * graph.circuit.blocks.length;
     // An arc has two items, and is followed once from the source and twice more at most.
     const perPath = (): Int32Array => new Int32Array(1.5 * graph.arcs.items.length);
@@ -58,6 +66,8 @@ export class PathSearch {
     this.heap.size = 0;
     this.horizonPs = horizonPs;
     this.leastDroppedPs = Number.POSITIVE_INFINITY;
+    this.value = source & 1;
+    this.awaiting = this.handshakes.awaiting(source >> 1);
     this.extend(source, 0, NO_PATH);
   }
 
@@ -95,7 +105,7 @@ export class PathSearch {
     for (let arc = first[change]; arc < first[change + 1]; arc += 2) {
       const end = items[arc];
       const firstReader = parent === NO_PATH ? end >> 1 : this.firstReaders[parent];
-      if (this.placeFor(end, firstReader) < 0) continue;
+      if (this.placeFor(end, firstReader) < 0 || this.isHeldBack(end, change >> 1)) continue;
       const endPs = Math.max(timePs + items[arc + 1], this.floorsPs[end]);
       if (endPs > this.horizonPs) {
         this.leastDroppedPs = Math.min(this.leastDroppedPs, endPs);
@@ -108,6 +118,12 @@ export class PathSearch {
       this.parents[path] = parent;
       this.heap.push(path, endPs);
     }
+  }
+
+  private isHeldBack(change: number, cause: number): boolean {
+    const request = this.handshakes.requestOf[change >> 1];
+    if (request === NO_REQUEST || request === cause || (change & 1) === this.value) return false;
+    return this.awaiting.has(changeOf(request, 0));
   }
 
   /** Where in `quickest` a further path would be kept, or -1 if it would add nothing. */

@@ -5,7 +5,8 @@ import type { Channel } from '../../netlist/channel.js';
 import { Random } from '../../netlist/random.js';
 import type { Change, Finding, Witness } from '../../netlist/witness.js';
 import { clamp } from '../place/bounds.js';
-import type { Fork, ForkAnalysis } from './margins.js';
+import { findCulprit, leastWhere } from './blame.js';
+import type { Fork } from './margins.js';
 import { type Mishap, trial } from './trial.js';
 import { describeRace } from './wording.js';
 
@@ -21,12 +22,6 @@ const settings = {
   mostFailures: 3,
 };
 
-export interface Races {
-  readonly findings: Finding[];
-  /** The branches with negative margins that no finding names. */
-  readonly unconfirmed: Fork[];
-}
-
 /** By input channel. */
 type Tokens = ReadonlyMap<string, readonly bigint[]>;
 
@@ -35,15 +30,16 @@ interface Failing {
   readonly mishap: Mishap;
 }
 
-export function findRaces(circuit: Circuit, analysis: ForkAnalysis, { seed = 1 }: { seed?: number } = {}): Races {
-  const suspects = analysis.forks.filter(({ marginPs }) => marginPs < 0);
+export function findRaces(circuit: Circuit, forks: readonly Fork[], seed = 1): Finding[] {
+  const suspects = forks.filter(({ marginPs }) => marginPs < 0);
   const findings = new Map<Fork, Finding>();
   for (const failing of suspects.length === 0 ? [] : failingRuns(circuit, new Random(seed))) {
     const tokens = shortened(circuit, failing);
-    const culprit = blame(circuit, suspects, tokens, failing.mishap);
+    const fails = (changed: Circuit): boolean => (trial(changed, tokens)?.gravity ?? -1) >= failing.mishap.gravity;
+    const culprit = findCulprit(circuit, suspects, fails) ?? suspects[0];
     if (!findings.has(culprit)) findings.set(culprit, findingOf(circuit, culprit, tokens));
   }
-  return { findings: [...findings.values()], unconfirmed: suspects.filter((fork) => !findings.has(fork)) };
+  return [...findings.values()];
 }
 
 /** Only the gravest kind that turns up. */
@@ -79,27 +75,6 @@ function shortened(circuit: Circuit, { tokens, mishap }: Failing): Tokens {
   const [{ length } = []] = tokens.values();
   const end = leastWhere(length, (count) => fails(slice(0, count)));
   return slice(end - leastWhere(end, (count) => fails(slice(end - count, end))), end);
-}
-
-/** Makes ever more of the suspects instant, and blames the one that cures the run. */
-function blame(circuit: Circuit, suspects: readonly Fork[], tokens: Tokens, { gravity }: Mishap): Fork {
-  const cures = (count: number): boolean => {
-    const wirePs = circuit.wirePs.slice();
-    for (const { connection } of suspects.slice(0, count)) wirePs[connection] = 0;
-    return (trial({ ...circuit, wirePs }, tokens)?.gravity ?? -1) < gravity;
-  };
-  return cures(suspects.length) ? suspects[leastWhere(suspects.length, cures) - 1] : suspects[0];
-}
-
-/** A small count from 1 to `most` that passes a test which `most` passes. It tries small ones first, as they are quick. */
-function leastWhere(most: number, passes: (count: number) => boolean): number {
-  let [failing, passing] = [0, most];
-  while (passing - failing > 1) {
-    const count = Math.min(2 * failing + 1, (failing + passing) >> 1);
-    if (passes(count)) passing = count;
-    else failing = count;
-  }
-  return passing;
 }
 
 function findingOf(circuit: Circuit, fork: Fork, tokens: Tokens): Finding {

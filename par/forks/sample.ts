@@ -33,7 +33,8 @@ export class Sample {
    * The least time seen from a fork's change to that of its threat. What comes before `boundPs` cannot have been caused
    * by it. And in a run that went right, whatever came before the late change was harmless.
    */
-  soonestPs(source: number, { late, change, connection, breakEvenPs }: Threat, boundPs: number): number {
+  soonestPs(source: number, { late, change, connection, branchPs, lastStepPs }: Threat, boundPs: number): number {
+    const breakEvenPs = branchPs - lastStepPs;
     const { wirePs } = this.graph.circuit;
     const lateTimes = this.timesPs[changeOf(driverOf(this.graph.circuit, late.connection), late.value)];
     const threatTimes = this.timesPs[change];

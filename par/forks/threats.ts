@@ -23,14 +23,16 @@ export interface Leg {
 }
 
 export interface Threat {
-  /** The fork's branch, and the last leg of what is late if that is. Most often they are the same connection. */
+  /** The fork's branch, and the leg on which its change meets the adversary. They differ only on the way to a loose gate. */
   readonly branch: number;
   readonly late: Leg;
   /** The change that could overtake it, and the connection that this comes by. */
   readonly change: number;
   readonly connection: number;
-  /** The margin is 0 if that change leaves its driver this long after the fork's change. */
-  readonly breakEvenPs: number;
+  /** From the fork's change until the late change is safe. */
+  readonly branchPs: number;
+  /** The delay of that connection. */
+  readonly lastStepPs: number;
   /** Whether they meet at a gate that is not NCL's. */
   readonly isLoose: boolean;
 }
@@ -162,8 +164,8 @@ export class Threats {
     const { branch, graph } = this;
     const { wirePs } = graph.circuit;
     const driver = driverOf(graph.circuit, connection);
-    const breakEvenPs = wirePs[branch] + late.lagPs + leadPs - wirePs[connection];
-    if (driver >= 0)
-      this.found.push({ branch, late, change: changeOf(driver, value), connection, breakEvenPs, isLoose });
+    if (driver < 0) return;
+    const [branchPs, lastStepPs] = [wirePs[branch] + late.lagPs + leadPs, wirePs[connection]];
+    this.found.push({ branch, late, change: changeOf(driver, value), connection, branchPs, lastStepPs, isLoose });
   }
 }

@@ -1,7 +1,7 @@
 import type { Architecture } from '../../fabric/architecture.js';
 import { MAX_DEVICE_SIZE } from '../../fabric/device.js';
 import { Grid } from '../../fabric/grid.js';
-import { isPad, type Network, netName } from '../../fabric/network.js';
+import { type Network, netName } from '../../fabric/network.js';
 import { DesignError } from '../../netlist/errors.js';
 import { Random } from '../../netlist/random.js';
 import { plural, quoteList } from '../../netlist/wording.js';
@@ -9,12 +9,14 @@ import { applyJoins, type Constraints, confine } from '../constraints.js';
 import { type CompletionTree, findCompletionTrees, levelsOf, shapeForLateness } from '../cycle/completion.js';
 import { regroup } from '../cycle/regroup.js';
 import { CycleWeights } from '../cycle/weights.js';
+import { BranchLimits, type ForkPlan, planForks } from '../forks/plan.js';
 import { Annealer } from './anneal.js';
 import { areaOf, between, type Confinement, clamp, type Positions } from './bounds.js';
 import { estimateDelays } from './estimate.js';
 import { type Ties, tiesOf } from './nets.js';
 import type { Occupancy } from './occupancy.js';
 import { pack } from './pack.js';
+import { leastSize, slotsLeft, withEnoughPads } from './size.js';
 import { beginSketch, type Sketch } from './sketch.js';
 
 const settings = {
@@ -51,12 +53,32 @@ export interface PlaceOptions {
   readonly constraints?: Constraints;
   /** Fewer than a cluster has leaves room for the signals that a sparse crossbar needs twice. */
   readonly usableInputs?: number;
-
-  readonly onStep?: (stage: 'pack' | 'place', fraction: number, grid: Grid, positions?: Positions) => void;
+  /** The spread of delays that the forks should bear. Without it they are not looked at. */
+  readonly tolerancePercent?: number;
+  /** Tiles along each side, if more than the design needs. */
+  readonly leastSize?: number;
+  readonly onStep?: (stage: 'pack' | 'place', fraction: number, progress?: Progress) => void;
 }
 
-/** Sketches, packs and anneals. The same seed gives the same placement. `timing` comes with the cycle objective. */
-export function place(network: Network, options: PlaceOptions): { placement: Placement; timing?: CycleWeights } {
+/** A placement on its way. It goes on changing. */
+export interface Progress {
+  readonly network: Network;
+  readonly grid: Grid;
+  readonly positions: Positions;
+}
+
+export interface Placed {
+  readonly placement: Placement;
+  /** The network with its completion trees as they were left, before any repeater was added. */
+  readonly regrouped: Network;
+  /** It comes with the cycle objective. */
+  readonly timing?: CycleWeights;
+  /** The nets with a branch that could lose a race. */
+  readonly urgentNets: ReadonlySet<number>;
+}
+
+/** Sketches, packs and anneals. The same seed gives the same placement. */
+export function place(network: Network, options: PlaceOptions): Placed {
   return new Placer(applyJoins(network, options.constraints), options).place();
 }
 
@@ -64,7 +86,9 @@ class Placer {
   private readonly random: Random;
   private grid: Grid;
   private confinement: Confinement;
-  private readonly timing?: CycleWeights;
+  private timing?: CycleWeights;
+  private limits = new BranchLimits();
+  private readonly architecture: Architecture;
 
   constructor(
     private network: Network,
@@ -72,7 +96,10 @@ class Placer {
   ) {
     const { architecture, constraints, objective, seed } = options;
     this.random = new Random(seed);
-    this.grid = this.gridOf(Math.max(constraints?.size ?? 1, leastSize(network, architecture)));
+    this.architecture = withEnoughPads(architecture, network, constraints);
+    this.grid = this.gridOf(
+      Math.max(constraints?.size ?? options.leastSize ?? 1, leastSize(network, this.architecture)),
+    );
     if (constraints?.size && constraints.size < this.grid.size) {
       throw new DesignError(
         `the design does not fit: it needs a size of ${this.grid.size}, and the constraints give ${constraints.size}`,
@@ -82,25 +109,42 @@ class Placer {
     if (objective === 'cycle') this.timing = new CycleWeights(network, architecture, seed);
   }
 
-  place(): { placement: Placement; timing?: CycleWeights } {
-    const tiles = this.anneal(this.pack(this.sketch().positions));
-    return { placement: { network: this.network, grid: this.grid, tiles }, timing: this.timing };
+  place(): Placed {
+    const sketch = this.sketch();
+    const regrouped = this.network;
+    const { positions, urgentNets } = this.heedForks(sketch.positions);
+    const tiles = this.anneal(this.pack(positions));
+    return { placement: { network: this.network, grid: this.grid, tiles }, regrouped, timing: this.timing, urgentNets };
+  }
+
+  private heedForks(positions: Positions): Pick<ForkPlan, 'positions' | 'urgentNets'> {
+    const { tolerancePercent, constraints } = this.options;
+    if (tolerancePercent === undefined) return { positions, urgentNets: new Set() };
+    const freeSlots = constraints?.size ? slotsLeft(this.network, this.grid) : Number.POSITIVE_INFINITY;
+    const plan = planForks(this.network, positions, { architecture: this.architecture, tolerancePercent, freeSlots });
+    this.limits = plan.limits;
+    if (plan.network !== this.network) {
+      this.network = plan.network;
+      this.timing = this.timing?.extendedTo(plan.network);
+      this.confinement = confine(plan.network, this.grid, constraints);
+    }
+    return plan;
   }
 
   private sketch(): Sketch {
     const { timing } = this;
-    this.options.onStep?.('place', 0, this.grid);
+    this.show('place', 0);
     const sketch = beginSketch(this.network, this.grid, this.confinement, this.random);
     const trees = timing ? this.looseTrees() : [];
     const begun = sketch.progress;
     for (let round = 0; round <= settings.sketchRounds; round++) {
       sketch.advance(1 - (1 - begun) * (1 - round / settings.sketchRounds));
-      this.options.onStep?.('place', sketch.progress / 2, this.grid, sketch.positions);
+      this.show('place', sketch.progress / 2, sketch.positions);
       if (!timing) continue;
       if (trees.length > 0 && (round === settings.reshapeRound || round === settings.sketchRounds)) {
         this.rebuildTrees(trees, sketch, round === settings.reshapeRound ? timing.weights : undefined);
       }
-      sketch.tie(this.retime(timing, sketch.positions, settings.softnessRangePs[0]));
+      sketch.tie(this.retime(sketch.positions, settings.softnessRangePs[0]));
     }
     return sketch;
   }
@@ -137,7 +181,7 @@ class Placer {
     const sketchSize = this.grid.size;
     const stretch = (along: ArrayLike<number>): Float64Array =>
       Float64Array.from(along, (at) => 0.5 + ((at - 0.5) * this.grid.size) / sketchSize);
-    this.options.onStep?.('pack', 1 / 2, this.grid, sketch);
+    this.show('pack', 1 / 2, sketch);
     for (;;) {
       const { occupancy, homeless } = pack(
         blocks,
@@ -156,7 +200,7 @@ class Placer {
 
   private anneal(occupancy: Occupancy): Int32Array {
     const { temperatureRange, softnessRangePs } = settings;
-    const { timing, options } = this;
+    const { timing, limits, options } = this;
     const annealer = new Annealer(this.network, occupancy, this.confinement, this.random.bits());
     const moves = clamp(settings.moveBudget / occupancy.tiles.length, settings.leastMoves, settings.mostMoves);
     const temperatures = clamp(
@@ -166,9 +210,10 @@ class Placer {
     );
     for (let step = 0; step <= temperatures; step++) {
       const cooled = step / temperatures;
-      options.onStep?.('place', (1 + cooled) / 2, this.grid, annealer.positions);
+      this.show('place', (1 + cooled) / 2, annealer.positions);
       if (step % 3 === 0) annealer.cutNets();
-      if (timing) annealer.tie(this.retime(timing, annealer.positions, Math.round(between(softnessRangePs, cooled))));
+      if (timing || limits.limitsPs.size > 0)
+        annealer.tie(this.retime(annealer.positions, Math.round(between(softnessRangePs, cooled))));
       annealer.sweep(
         step === temperatures ? 0 : between(temperatureRange[options.objective], cooled),
         moves / temperatures,
@@ -177,13 +222,19 @@ class Placer {
     return annealer.tiles;
   }
 
-  private retime(timing: CycleWeights, positions: Positions, softnessPs: number): Ties {
-    timing.update(estimateDelays(this.network.blocks, positions, this.options.architecture), softnessPs);
-    return tiesOf(this.network.blocks, timing.weights);
+  private retime(positions: Positions, softnessPs: number): Ties {
+    const { network, timing, limits } = this;
+    const delaysPs = estimateDelays(network.blocks, positions, this.architecture);
+    timing?.update(delaysPs, softnessPs);
+    return tiesOf(network.blocks, limits.weigh(delaysPs, timing?.weights ?? new Float32Array(delaysPs.length)));
+  }
+
+  private show(stage: 'pack' | 'place', fraction: number, positions?: Positions): void {
+    this.options.onStep?.(stage, fraction, positions && { network: this.network, grid: this.grid, positions });
   }
 
   private gridOf(size: number): Grid {
-    if (size <= MAX_DEVICE_SIZE) return new Grid(this.options.architecture, size);
+    if (size <= MAX_DEVICE_SIZE) return new Grid(this.architecture, size);
     throw new DesignError(
       `the design does not fit: it needs ${size} by ${size} tiles, and the largest device has ${MAX_DEVICE_SIZE} a side`,
     );
@@ -203,16 +254,4 @@ class Placer {
       `the design does not fit: there is no room ${where} for ${nets}. ${room}. Loosen the constraints`,
     );
   }
-}
-
-function leastSize({ blocks }: Network, { cluster, padsPerTile, name }: Architecture): number {
-  const pads = blocks.filter(isPad).length;
-  const mutexes = blocks.filter(({ kind }) => kind === 'mutex').length / 2;
-  if (mutexes > 0 && cluster.mutexes === 0) {
-    throw new DesignError(
-      `the design does not fit: it has a mutex, and architecture "${name}" has none. Set "cluster.mutexes" to 1`,
-    );
-  }
-  const clusters = Math.max(1, mutexes, (blocks.length - pads) / cluster.elements);
-  return Math.ceil(Math.max(Math.sqrt(clusters), pads / (4 * padsPerTile)));
 }

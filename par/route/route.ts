@@ -6,17 +6,22 @@ import { netName } from '../../fabric/network.js';
 import { nodeName } from '../../fabric/routing-graph.js';
 import { DesignError } from '../../netlist/errors.js';
 import { plural, quoteList } from '../../netlist/wording.js';
-import type { CycleWeights } from '../cycle/weights.js';
 import type { Placement } from '../place/place.js';
-import { isRouted, Router, type Routing } from './router.js';
+import { peakDemand } from './congestion.js';
+import { hasStalled, isHopeless } from './patience.js';
+import { isRouted, type Priorities, Router, type Routing } from './router.js';
 
 const WIDENING = 1.2;
+/**
+ * Tracks for each that the estimate of congestion wants. On five designs of 2,000 to 26,000 elements, routing stalls
+ * below about 1.2, and ends within 60 passes from 1.3 on.
+ */
+const [LEAST_HEADROOM, GOOD_HEADROOM] = [1.25, 1.35];
 
-export interface RouteOptions {
+export interface RouteOptions extends Priorities {
   /** Without one, the architecture's, widened if the design needs it. */
   readonly channelWidth?: number | 'min';
   readonly seed: number;
-  readonly timing?: CycleWeights;
   readonly onPass?: (routing: Routing) => void;
 }
 
@@ -41,7 +46,7 @@ export function route(placement: Placement, options: RouteOptions): Router {
     );
   };
   const isFixed = typeof channelWidth === 'number';
-  let router = attempt(isFixed ? channelWidth : roundUp(architecture.routing.channelWidth, step));
+  let router = attempt(isFixed ? channelWidth : firstWidth(placement));
   let failedWidth = 0;
   while (!isRouted(router)) {
     failedWidth = router.device.channelWidth;
@@ -64,11 +69,22 @@ export function* routeWider(placement: Placement, channelWidth: number, options:
   }
 }
 
-function negotiated(placement: Placement, channelWidth: number, { seed, timing, onPass }: RouteOptions): Router {
+function negotiated(placement: Placement, channelWidth: number, options: RouteOptions): Router {
   const { architecture, size } = placement.grid;
-  const router = new Router(placement, deviceOf({ architecture, size, channelWidth }), seed, timing);
-  router.negotiate(onPass);
+  const router = new Router(placement, deviceOf({ architecture, size, channelWidth }), options.seed, options);
+  router.negotiate(options.channelWidth === undefined ? hasStalled : isHopeless, options.onPass);
   return router;
+}
+
+/** The architecture's own, unless the design is too congested for that. */
+function firstWidth(placement: Placement): number {
+  const { architecture } = placement.grid;
+  const step = widthStep(architecture);
+  const own = roundUp(architecture.routing.channelWidth, step);
+  const demand = peakDemand(placement);
+  let width = own >= LEAST_HEADROOM * demand ? own : roundUp(GOOD_HEADROOM * demand, step);
+  while (width > own && !isPossible(placement, width)) width -= step;
+  return width;
 }
 
 /** The next width to try, if the limits leave one. */

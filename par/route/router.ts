@@ -8,6 +8,7 @@ import { EAST, SOUTH, STEP_X, STEP_Y } from '../../fabric/routing-graph.js';
 import { Random } from '../../netlist/random.js';
 import type { CycleWeights } from '../cycle/weights.js';
 import type { Placement } from '../place/place.js';
+import { isHopeless, type Patience } from './patience.js';
 import { type Request, requestsOf, type Sink } from './requests.js';
 import { ROOT, Search, type Tree } from './search.js';
 
@@ -17,15 +18,14 @@ const settings = {
   maxPressure: 200,
   /** In tiles of wire, for each pass that a node is overused. */
   historyStep: 0.5,
-  maxPasses: 300,
-  /** The router gives up when overuse has not fallen enough over this many passes to reach zero in time. */
-  patience: 12,
   polishes: 2,
   /** Tiles of wire a picosecond that every sink is worth when the cycle is the objective, so that none strays. */
   leastWeight: 0.004,
   mostWeight: 0.5,
   /** For a branch that could lose a race. */
   urgentWeight: 1,
+  /** For the other branches of its net, and for those of a net that placement found to be at risk. */
+  watchedWeight: 0.05,
   softnessPs: 150,
   /** How much sooner a sink is routed for its weight than for its distance. */
   urgency: 100,
@@ -55,30 +55,54 @@ export interface Routing {
   delaysPs(): Float32Array;
 }
 
+/** What a router can be put back to. */
+export interface RouterState {
+  readonly placement: Placement;
+  readonly routes: readonly NetRoute[];
+}
+
+export interface Priorities {
+  readonly timing?: CycleWeights;
+  /** The nets with a branch that could lose a race. */
+  readonly urgentNets?: ReadonlySet<number>;
+}
+
+/** Which sink of which route. */
+interface Place {
+  readonly route: number;
+  readonly sink: number;
+}
+
 export function isRouted({ overused, cutOff }: Routing): boolean {
   return overused.length === 0 && !cutOff;
 }
 
 export class Router implements Routing {
-  readonly routes: NetRoute[];
+  routes: NetRoute[];
   readonly users: Uint16Array;
   overused: number[] = [];
   cutOff?: NetRoute;
   passes = 0;
   private readonly search: Search;
   private readonly random: Random;
-  private readonly urgent = new Set<Sink>();
+  private readonly timing?: CycleWeights;
+  /** By connection: the least weight that a race gives it. */
+  private readonly urgency = new Map<number, number>();
+  /** By connection. One within a cluster has no route, and so no place. */
+  private places?: Map<number, Place>;
 
   constructor(
-    private readonly placement: Placement,
+    public placement: Placement,
     readonly device: Device,
     seed: number,
-    private readonly timing?: CycleWeights,
+    { timing, urgentNets }: Priorities = {},
   ) {
+    this.timing = timing;
     this.search = new Search(device);
     this.users = this.search.users;
     this.random = new Random(seed);
     this.routes = requestsOf(placement, device).map(emptyRoute);
+    for (const { request } of this.routes) if (request.members.some((net) => urgentNets?.has(net))) this.watch(request);
     // Nets that matter most choose first. The rest go in order of place, which keeps the graph in the cache.
     const rank = ({ request }: NetRoute): number =>
       Math.floor(
@@ -90,8 +114,8 @@ export class Router implements Routing {
     this.routes.sort((a, b) => (ranks.get(b) ?? 0) - (ranks.get(a) ?? 0) || a.request.firstPin - b.request.firstPin);
   }
 
-  /** Routes until no node is overused, or until that looks hopeless. */
-  negotiate(onPass?: (routing: Routing) => void): void {
+  /** Routes until no node is overused, or until it is told to give up. */
+  negotiate(givesUp: Patience, onPass?: (routing: Routing) => void): void {
     const { search } = this;
     const counts: number[] = [];
     search.pressure = settings.firstPressure;
@@ -107,7 +131,7 @@ export class Router implements Routing {
       counts.push(Math.min(this.overused.length, counts.at(-1) ?? Number.POSITIVE_INFINITY));
       search.pressure = Math.min(settings.maxPressure, search.pressure * settings.pressureGrowth);
       onPass?.(this);
-    } while (this.overused.length > 0 && !this.cutOff && !isHopeless(counts));
+    } while (this.overused.length > 0 && !this.cutOff && !givesUp(counts));
   }
 
   /** Improves a legal routing, and keeps it legal. */
@@ -129,32 +153,54 @@ export class Router implements Routing {
     this.timing?.update(this.delaysPs(), settings.softnessPs);
   }
 
-  /** Routes a net afresh on free nodes, with some of its sinks first and as quick as can be. Keeps that if they gain. */
-  hasten(index: number, sinks: readonly number[]): void {
-    const old = this.routes[index];
-    const totalPs = ({ delaysPs, entries }: NetRoute): number =>
-      sinks.reduce((sum, sink) => sum + delaysPs[entries[sink]], 0);
-    for (const sink of sinks) this.urgent.add(old.request.sinks[sink]);
-    this.claim(old, -1);
-    const route = emptyRoute(old.request);
-    this.keep(index, route, this.complete(route, FORBIDDING_PRESSURE / 2, 1) && totalPs(route) < totalPs(old));
+  isOnWires(connection: number): boolean {
+    return this.placeOf(connection) !== undefined;
   }
 
-  /** Routes some nets afresh, and lets them take nodes from others. Changes nothing unless those find new ones. */
-  renegotiate(indices: Iterable<number>): void {
-    const before = [...this.routes];
-    for (const index of indices) {
+  /** Routes a net afresh on free nodes, with these of its branches first and as quick as can be. Keeps that if they gain. */
+  hasten(branches: readonly number[]): boolean {
+    const places = branches.flatMap((branch) => this.placeOf(branch) ?? []);
+    const index = places[0].route;
+    const old = this.routes[index];
+    const totalPs = ({ delaysPs, entries }: NetRoute): number =>
+      places.reduce((sum, { sink }) => sum + delaysPs[entries[sink]], 0);
+    this.watch(old.request);
+    for (const branch of branches) this.urgency.set(branch, settings.urgentWeight);
+    this.claim(old, -1);
+    const route = emptyRoute(old.request);
+    return this.keep(index, route, this.complete(route, FORBIDDING_PRESSURE / 2, 1) && totalPs(route) < totalPs(old));
+  }
+
+  /** Routes the nets of some branches afresh, and lets them take nodes from others. Says whether those found new ones. */
+  renegotiate(branches: readonly number[]): boolean {
+    const before = this.save();
+    for (const index of new Set(branches.flatMap((branch) => this.placeOf(branch)?.route ?? []))) {
       this.claim(this.routes[index], -1);
       this.routes[index] = emptyRoute(this.routes[index].request);
     }
-    this.negotiate();
-    if (!isRouted(this)) this.restore(before);
-    [this.overused, this.cutOff] = [[], undefined];
-    this.forbidOveruse();
+    return this.settle(before);
   }
 
-  /** Makes the way to one sink at least `extraPs` longer. Says whether the free nodes allowed it. */
-  delay(index: number, sink: number, extraPs: number): boolean {
+  /** Takes a placement with more blocks, and routes only the nets that differ. Changes nothing unless they route. */
+  follow(placement: Placement): boolean {
+    const before = this.save();
+    const known = new Map(this.routes.map((route) => [keyOf(route.request), route]));
+    const routes = requestsOf(placement, this.device).map((request) => {
+      const route = known.get(keyOf(request));
+      return route ? { ...route, request } : emptyRoute(request);
+    });
+    this.restore({ placement, routes });
+    for (const [index, { request, nodes }] of routes.entries()) {
+      if (nodes.length > 0) continue;
+      const route = emptyRoute(request);
+      this.keep(index, route, this.complete(route, FORBIDDING_PRESSURE / 2, 0));
+    }
+    return this.settle(before);
+  }
+
+  /** Makes a connection at least `extraPs` slower. Says whether the free nodes allowed it. */
+  delay(connection: number, extraPs: number): boolean {
+    const { route: index, sink } = this.placeOf(connection) as Place;
     const old = this.routes[index];
     const route = this.pruned({ ...old, entries: old.entries.with(sink, ROOT) });
     if (route.nodes.length === 0) {
@@ -164,17 +210,18 @@ export class Router implements Routing {
       this.claim(route, 1);
     }
     route.entries[sink] = this.search.detour(route, old.request.sinks[sink], old.delaysPs[old.entries[sink]] + extraPs);
-    this.keep(index, route, route.entries[sink] !== ROOT);
-    return this.routes[index] === route;
+    return this.keep(index, route, route.entries[sink] !== ROOT);
   }
 
-  /** Goes back to an earlier copy of `routes`. */
-  restore(routes: readonly NetRoute[]): void {
-    routes.forEach((route, index) => {
-      this.claim(this.routes[index], -1);
-      this.claim(route, 1);
-      this.routes[index] = route;
-    });
+  save(): RouterState {
+    return { placement: this.placement, routes: [...this.routes] };
+  }
+
+  restore({ placement, routes }: RouterState): void {
+    for (const route of this.routes) this.claim(route, -1);
+    for (const route of routes) this.claim(route, 1);
+    if (placement !== this.placement) this.places = undefined;
+    [this.placement, this.routes] = [placement, [...routes]];
   }
 
   delaysPs(): Float32Array {
@@ -192,6 +239,33 @@ export class Router implements Routing {
       });
     }
     return delaysPs;
+  }
+
+  /** Finishes a routing that was legal before some nets were ripped up, or goes back to that. */
+  private settle(before: RouterState): boolean {
+    this.negotiate(isHopeless);
+    const isLegal = isRouted(this);
+    if (!isLegal) this.restore(before);
+    [this.overused, this.cutOff] = [[], undefined];
+    this.forbidOveruse();
+    return isLegal;
+  }
+
+  private placeOf(connection: number): Place | undefined {
+    this.places ??= new Map(
+      this.routes.flatMap(({ request }, route) =>
+        request.sinks.flatMap(({ connections }, sink) =>
+          connections.map((at): [number, Place] => [at, { route, sink }]),
+        ),
+      ),
+    );
+    return this.places.get(connection);
+  }
+
+  /** A tree of least wire would reach some sinks the long way round. */
+  private watch({ sinks }: Request): void {
+    for (const connection of sinks.flatMap(({ connections }) => connections))
+      if (!this.urgency.has(connection)) this.urgency.set(connection, settings.watchedWeight);
   }
 
   /** Reaches the sinks that a route lacks: the weightiest first, and otherwise in an order that `variant` picks. */
@@ -276,26 +350,28 @@ export class Router implements Routing {
   }
 
   /** Settles between a net's new route, which holds its nodes, and its old one, which has let go of its own. */
-  private keep(index: number, route: NetRoute, isBetter: boolean): void {
+  private keep(index: number, route: NetRoute, isBetter: boolean): boolean {
     if (isBetter) this.routes[index] = route;
     else {
       this.claim(route, -1);
       this.claim(this.routes[index], 1);
     }
+    return isBetter;
   }
 
   private claim({ nodes }: NetRoute, change: number): void {
     for (const node of nodes) this.users[node] += change;
   }
 
-  private weightOf(sink: Sink): number {
-    const { timing } = this;
-    if (this.urgent.has(sink)) return settings.urgentWeight;
-    if (!timing) return 0;
-    return Math.min(
-      settings.mostWeight,
-      sink.connections.reduce((sum, connection) => sum + timing.weights[connection], settings.leastWeight),
+  private weightOf({ connections }: Sink): number {
+    const { timing, urgency } = this;
+    const forRace = connections.reduce((most, connection) => Math.max(most, urgency.get(connection) ?? 0), 0);
+    if (!timing) return forRace;
+    const forCycle = connections.reduce(
+      (sum, connection) => sum + (timing.weights[connection] ?? 0),
+      settings.leastWeight,
     );
+    return Math.max(forRace, Math.min(settings.mostWeight, forCycle));
   }
 
   private costOf({ nodes, delaysPs, entries, request }: NetRoute): number {
@@ -308,13 +384,7 @@ function emptyRoute(request: Request): NetRoute {
   return { request, nodes: [], parents: [], delaysPs: [], entries: request.sinks.map(() => ROOT) };
 }
 
-/** Extends the recent rate of progress, as VPR's predictor does. A last few nodes are given every chance. */
-function isHopeless(leastCounts: readonly number[]): boolean {
-  const passes = leastCounts.length;
-  const now = leastCounts[passes - 1];
-  if (passes >= settings.maxPasses) return true;
-  if (passes < settings.patience || now < 10) return false;
-  const window = passes >> 1;
-  const ratePerPass = Math.log(leastCounts[passes - 1 - window] / now) / window;
-  return passes + Math.log(now) / ratePerPass > settings.maxPasses;
+/** Requests with the same key can share a route. */
+function keyOf({ net, firstPin, endPin, sinks }: Request): string {
+  return `${net} ${firstPin} ${endPin} ${sinks.map((sink) => `${sink.firstPin}:${sink.member}`)}`;
 }

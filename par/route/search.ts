@@ -26,6 +26,8 @@ const settings = {
   wideMarginWires: 2,
   /** The share of a wire's cost that is let off where it passes a sink that is still to be reached. */
   passing: 0.22,
+  /** How many wires a path may stray outside the box round its ends. Past a congested sink it would search the whole device. */
+  strayWires: 2,
 };
 
 export class Search {
@@ -59,6 +61,8 @@ export class Search {
   private sinkX = 0;
   private sinkY = 0;
   private costPerWire = 0;
+  /** The left, right, bottom and top of the tiles that the search in hand may pass. */
+  private readonly box = new Int32Array(4);
   private readonly span: number;
 
   constructor(private readonly device: Device) {
@@ -94,15 +98,28 @@ export class Search {
    * of the pin that it enters by, or `ROOT` if there is no path for less than `limit`.
    */
   connect(request: Request, tree: Tree, sink: Sink, weight: number, limit: number): number {
-    const { heap, graph, wiresOut, pinsOut, costs } = this;
+    const entry = this.connectWithin(settings.strayWires * this.unit.length, request, tree, sink, weight, limit);
+    return entry !== ROOT ? entry : this.connectWithin(this.span, request, tree, sink, weight, limit);
+  }
 
+  private connectWithin(
+    strayTiles: number,
+    request: Request,
+    tree: Tree,
+    sink: Sink,
+    weight: number,
+    limit: number,
+  ): number {
+    const { heap, graph, wiresOut, pinsOut, costs, reaches, box } = this;
     this.visit++;
     this.sinkX = sink.x;
     this.sinkY = sink.y;
     this.costPerWire = settings.greed * (this.unit.length + weight * this.unit.delayPs);
     heap.size = 0;
-    if (tree.nodes.length > 0) this.startFromTree(tree, weight);
-    else this.startFromPins(request);
+    const start = tree.nodes.length > 0 ? this.startFromTree(tree, weight) : this.startFromPins(request);
+    const [x, y] = start < graph.wireCount ? [reaches[4 * start], reaches[4 * start + 2]] : [request.x, request.y];
+    box.set([Math.min(x, sink.x) - strayTiles, Math.max(x, sink.x) + strayTiles]);
+    box.set([Math.min(y, sink.y) - strayTiles, Math.max(y, sink.y) + strayTiles], 2);
 
     while (heap.size > 0 && heap.leastCost < limit) {
       const node = heap.pop();
@@ -118,6 +135,7 @@ export class Search {
       }
       for (let edge = wiresOut.first[node]; edge < wiresOut.first[node + 1]; edge++) {
         const wire = wiresOut.items[edge];
+        if (this.isOutside(wire)) continue;
         let step = this.costOf(wire) + weight * graph.delayPs[wire];
         if (this.hasWaiting) step -= this.discount(wire);
         this.offer(wire, cost + step, node, this.costPerWire * this.wiresLeft(wire));
@@ -158,6 +176,12 @@ export class Search {
     return ROOT;
   }
 
+  private isOutside(wire: number): boolean {
+    const { reaches, box } = this;
+    const at = 4 * wire;
+    return reaches[at + 1] < box[0] || reaches[at] > box[1] || reaches[at + 3] < box[2] || reaches[at + 2] > box[3];
+  }
+
   private costOf(node: number): number {
     return (this.baseCosts[node] + this.history[node]) * (1 + this.pressure * this.users[node]);
   }
@@ -188,25 +212,27 @@ export class Search {
     return this.wiresFor[dx] + this.wiresFor[dy];
   }
 
-  private startFromPins({ x, y, firstPin, endPin }: Request): void {
+  /** Each way of starting gives the node that looks best. */
+  private startFromPins({ x, y, firstPin, endPin }: Request): number {
     const { grid, graph, architecture } = this.device;
     for (let pin = firstPin; pin < endPin; pin += architecture.routing.bundle) {
       const side = pinSide(grid, grid.tileAt(x, y), graph.index[pin], OUTPUT_PIN);
       this.offer(pin, this.costOf(pin) + this.sideCosts[side], NEW_ROOT, 0);
     }
+    return firstPin;
   }
 
-  private startFromTree({ nodes, delaysPs }: Tree, weight: number): void {
+  private startFromTree({ nodes, delaysPs }: Tree, weight: number): number {
     const { wireCount } = this.graph;
     const estimate = (position: number): number =>
       weight * delaysPs[position] + this.costPerWire * this.wiresLeft(nodes[position]);
-    let cutoff = Number.POSITIVE_INFINITY;
-    if (nodes.length > settings.wideTree) {
-      for (let position = 1; position < nodes.length; position++) {
-        if (nodes[position] < wireCount) cutoff = Math.min(cutoff, estimate(position));
-      }
-      cutoff += settings.wideMarginWires * this.costPerWire;
+    let [best, least] = [nodes[0], Number.POSITIVE_INFINITY];
+    for (let position = 1; position < nodes.length; position++) {
+      const cost = nodes[position] < wireCount ? estimate(position) : least;
+      if (cost < least) [best, least] = [nodes[position], cost];
     }
+    const cutoff =
+      nodes.length > settings.wideTree ? least + settings.wideMarginWires * this.costPerWire : Number.POSITIVE_INFINITY;
     for (let position = 0; position < nodes.length; position++) {
       const node = nodes[position];
       this.visits[node] = this.visit;
@@ -215,6 +241,7 @@ export class Search {
       if (position === 0) this.heap.push(node, 0);
       else if (node < wireCount && estimate(position) <= cutoff) this.heap.push(node, estimate(position));
     }
+    return best;
   }
 
   private graft({ nodes, parents, delaysPs }: Tree, pin: number): number {

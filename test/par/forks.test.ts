@@ -20,8 +20,8 @@ import {
 } from '../../index.js';
 import { configure } from '../../par/configure.js';
 import { analyseForks, findRaces } from '../../par/forks/forks.js';
-import { worstForks } from '../../par/forks/margins.js';
-import { mendForks } from '../../par/forks/mend.js';
+import { repairForks } from '../../par/forks/repair.js';
+import { Survey } from '../../par/forks/survey.js';
 import { map } from '../../par/map/map.js';
 import { place } from '../../par/place/place.js';
 import { route } from '../../par/route/route.js';
@@ -46,7 +46,7 @@ function routed(netlist: Netlist, { architecture = architectures.smith, seed = 1
   if (!wiring) throw new Error('a full crossbar serves any cluster');
   const placement = { ...placed, network: wiring.network };
   const router = route(placement, { seed, channelWidth: options.channelWidth });
-  return { placement, router, configuration: () => configure(placement, router, wiring.fits) };
+  return { placement, router, fits: wiring.fits, configuration: () => configure(placement, router, wiring.fits) };
 }
 
 /** When a is 1 and b is 0, nothing waits for the branch of a_1 that leads to y_1. */
@@ -119,9 +119,9 @@ describe('a margin', () => {
     ...['accumulator8.v', 'arbiter.v', 'bus.v', 'steering.v', 'mult4-dual-bit.v'].map((name) => [name, example(name)]),
   ] as [string, Netlist][])('is positive throughout %s with no mending, by the quick search too', (_, netlist) => {
     const circuit = extractCircuit(routed(netlist).configuration());
-    const { worstMarginPs } = analyseForks(circuit);
+    const { worstMarginPs, tolerancePercent } = analyseForks(circuit);
     expect(worstMarginPs).toBeGreaterThan(0);
-    expect(worstForks(circuit).worstMarginPs).toBe(worstMarginPs);
+    expect(new Survey(circuit).lostRaces({ tolerancePercent: 0 })).toMatchObject({ worstMarginPs, tolerancePercent });
   });
 });
 
@@ -133,11 +133,10 @@ describe('a fork made unsafe by a long route', () => {
     { at: [1, 1], names: ['y_0', 'ko'] },
     { at: [3, 3], names: ['y_1'] },
   ] as const;
-  const { placement, router, configuration } = routed(and, { constraints: { size: 4, clusters } });
+  const { placement, router, fits, configuration } = routed(and, { constraints: { size: 4, clusters } });
   const nameOf = (block: number) => netName(placement.network, block);
-  const net = router.routes.findIndex(({ request }) => nameOf(request.net) === 'a_1');
-  const branch = router.routes[net].request.sinks.findIndex(({ x, y }) => x === 3 && y === 3);
-  router.delay(net, branch, 4000);
+  const reader = placement.network.blocks.findIndex(({ kind }, block) => kind === 'element' && nameOf(block) === 'y_1');
+  router.delay(reader * PINS + placement.network.blocks[reader].inputs.findIndex((net) => nameOf(net) === 'a_1'), 4000);
   const unsafe = configuration();
   writeFileSync(join(folder, 'long.nfb'), encodeBitstream(unsafe));
 
@@ -156,7 +155,7 @@ describe('a fork made unsafe by a long route', () => {
   });
 
   it('is mended', () => {
-    expect(mendForks(placement, router).worstMarginPs).toBeGreaterThanOrEqual(0);
+    expect(repairForks(router, fits, { seed: 1, tolerancePercent: 0 }).worstMarginPs).toBeGreaterThanOrEqual(0);
     const { rows, fault } = run(configuration(), { vectors: tokensFor(unsafe, 100) });
     expect(fault).toBeUndefined();
     expect(rows.map(([, , y]) => y)).toEqual(rows.map(([a = 0n, b = 0n]) => a & b));
@@ -177,7 +176,7 @@ describe('build, where wires are slow and few', () => {
   it('mends a routing that would fail, and gives the same bytes each time', () => {
     expect(unsafe).toBeDefined();
     const circuit = extractCircuit(routed(counter, unsafe).configuration());
-    expect(findRaces(circuit, analyseForks(circuit)).findings).not.toEqual([]);
+    expect(findRaces(circuit, analyseForks(circuit).forks)).not.toEqual([]);
     const { configuration, report, notices } = quickly(counter, unsafe);
     expect(notices.map(({ message }) => message).join()).toMatch(/overtaken/);
     expect(report.forkMarginPs).toBeGreaterThanOrEqual(0);
@@ -187,11 +186,11 @@ describe('build, where wires are slow and few', () => {
 
   it('widens a channel that leaves no room to mend, or warns if its width is fixed', () => {
     const multiplier = example('mult4-dual-bit.v');
-    const { report, notices } = quickly(multiplier, { architecture, channelWidth: 'min' });
+    const { report, notices } = quickly(multiplier, { architecture, channelWidth: 'min', tolerancePercent: 0 });
     const [, least] = /widened the channel from (\d+)/.exec(notices.map(({ message }) => message).join()) ?? [];
     expect(report.channelWidth).toBeGreaterThan(Number(least));
     expect(report.forkMarginPs).toBeGreaterThanOrEqual(0);
-    const fixed = quickly(multiplier, { architecture, channelWidth: Number(least) });
+    const fixed = quickly(multiplier, { architecture, channelWidth: Number(least), tolerancePercent: 0 });
     expect(fixed.report.forkMarginPs).toBeLessThan(0);
     expect(fixed.notices.at(-1)).toMatchObject({ severity: 'warning', message: expect.stringContaining('may fail') });
   });

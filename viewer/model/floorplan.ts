@@ -1,6 +1,7 @@
 import type { Grid } from '../../fabric/grid.js';
 import { isPad, netName } from '../../fabric/network.js';
 import { type Constraints, joinsOf } from '../../par/constraints.js';
+import { bypassBuffers, isAddedBuffer } from '../../par/forks/buffers.js';
 import type { Layout } from './layout.js';
 
 /** The user's changes to a placement. A cluster, or a group of pads, is known by the tile that it is on now. */
@@ -46,7 +47,9 @@ export class Floorplan {
 
   /** Holds the locked clusters and pads in place, or with `holdAll` every one, which leaves regions nothing to do. */
   constraints({ circuit, sites }: Layout, grid: Grid, holdAll: boolean, regions: Constraints['regions']): Constraints {
-    const held = [...sites.keys()].filter((block) => holdAll || this.locks.has(grid.tileOf(sites[block])));
+    // The next build adds buffers of its own, so those of this one have no names that it knows.
+    const named = [...sites.keys()].filter((block) => !isAddedBuffer(circuit.blocks[block]));
+    const held = named.filter((block) => holdAll || this.locks.has(grid.tileOf(sites[block])));
     const tiles = new Map<number, number[]>();
     for (const block of held) {
       const tile = this.destinationOf(grid.tileOf(sites[block]));
@@ -68,7 +71,7 @@ export class Floorplan {
         }),
       ),
       regions: holdAll ? undefined : regions,
-      joins: joinsOf(circuit, new Set(held)),
+      joins: joinsOf(bypassBuffers(circuit), new Set(held)),
     };
   }
 }

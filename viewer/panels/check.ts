@@ -2,6 +2,7 @@
 import type { Finding } from '../../netlist/witness.js';
 import { plural } from '../../netlist/wording.js';
 import type { Fork } from '../../par/forks/forks.js';
+import { DEFAULT_TOLERANCE_PERCENT, weakestFirst } from '../../par/forks/tolerance.js';
 import type { CheckPart, CheckReport } from '../../par/verify.js';
 import { save } from '../app/files.js';
 import { Job } from '../app/job.js';
@@ -55,7 +56,7 @@ export function checkPanel(state: State, loader: Loader): HTMLElement {
     const isChecked = report?.parts.forks ?? report?.forks.length;
     refill(
       forks,
-      report && Boolean(isChecked) && (!replay || replay.finding.witness.routed) && listForks(state, report.forks),
+      report && Boolean(isChecked) && (!replay || replay.finding.witness.routed) && listForks(state, report),
     );
   });
   return h('section', {}, outcome, control, forks, coverage);
@@ -114,9 +115,9 @@ function caveatsOf({ verdict, mappingProblems, reasons, assumptions }: CheckRepo
   );
 }
 
-function listForks(state: State, forks: readonly Fork[]): Child {
+function listForks(state: State, { forks, forkTolerancePercent = 100 }: CheckReport): Child {
   if (forks.length === 0) return [h('h2', {}, 'Forks'), hint('No branch can be overtaken.')];
-  const shown = forks.slice(0, FORKS_SHOWN);
+  const shown = weakestFirst(forks).slice(0, FORKS_SHOWN);
   const rows = shown.map((fork) => {
     const choose = (): void => {
       state.fork.value = state.fork.value === fork ? undefined : fork;
@@ -124,8 +125,10 @@ function listForks(state: State, forks: readonly Fork[]): Child {
     };
     const name = `${fork.net} → ${fork.reader}`;
     const margin = `${fork.path ? '' : '≥'}${grouped(fork.marginPs)}`;
+    const tolerance = `${fork.path ? '' : '≥'}${fork.tolerancePercent}`;
     return [
       fork.marginPs < 0 ? h('mark', {}, margin) : margin,
+      fork.path && fork.tolerancePercent < DEFAULT_TOLERANCE_PERCENT ? h('mark', {}, tolerance) : tolerance,
       button(name, choose, { className: 'link', title: name, ariaPressed: String(state.fork.value === fork) }),
     ];
   });
@@ -134,9 +137,9 @@ function listForks(state: State, forks: readonly Fork[]): Child {
     hint(
       state.fork.value
         ? describeFork(state.fork.value)
-        : 'Branches that nothing acknowledges. Click one to see its race.',
+        : `Branches that nothing acknowledges. All bear delays that vary by ${forkTolerancePercent}%. Click one to see its race.`,
     ),
-    listing('Forks', ['Margin, ps', 'Branch'], rows),
+    listing('Forks', ['Margin, ps', 'Bears, %', 'Branch'], rows),
   ];
 }
 

@@ -71,12 +71,13 @@ export function leaver(loader: Loader): HTMLElement {
 }
 
 function describe(state: State, design: Design, { finding, message, timePs, marked, steps }: Replayed): Child {
-  const { failure, inputs, routed } = finding.witness;
+  const { failure, inputs, routed, spread } = finding.witness;
   const tokens = Object.entries(inputs).flatMap(([name, values]) => {
     const more = values.length > TOKENS_SHOWN ? ', …' : '';
     return values.length === 0 ? [] : `${name} = ${values.slice(0, TOKENS_SHOWN).join(', ')}${more}`;
   });
-  const order = routed ? 'The routed delays give this order.' : 'Other gate delays can give this order.';
+  const delays = spread ? `The routed delays, spread by ${spread.percent}%,` : 'The routed delays';
+  const order = routed ? `${delays} give this order.` : 'Other gate delays can give this order.';
   return [
     headline(FINDING_TITLES[finding.kind], finding.message),
     h(

@@ -1,0 +1,128 @@
+/** Makes adversary paths slower: by a detour on free wires, or else by a buffer in a free slot. */
+import { typicalWire } from '../../fabric/architecture.js';
+import { driverOf, listAt, readerOf } from '../../fabric/network.js';
+import { Vacancies } from '../place/vacancies.js';
+import type { Router } from '../route/router.js';
+import { canBuffer } from '../wiring.js';
+import type { Buffer } from './buffers.js';
+import type { Race, Survey } from './survey.js';
+
+/** Costs are in tiles of wire a picosecond, as timing weights are. */
+const settings = {
+  bufferCost: 0.1,
+  /** For a change that may start a race of its own, or hide a digit from the analysis. */
+  riskCost: 1000,
+  /** A delay aims this far past what a race needs, since the next quickest path is seldom far behind. */
+  sparePs: 100,
+};
+
+/** One place on an adversary path where it could be slowed. */
+interface Option {
+  readonly connection: number;
+  readonly means: 'detour' | 'buffer';
+  readonly cost: number;
+}
+
+export interface PlacedBuffer extends Buffer {
+  readonly tile: number;
+}
+
+export class Delayer {
+  /** Those that are wanted. Their slots are set aside, but the network does not have them yet. */
+  readonly buffers: PlacedBuffer[] = [];
+  /** By connection: the delay that has been added. */
+  private readonly addedPs = new Map<number, number>();
+  private readonly refused = new Set<string>();
+  private vacancies?: Vacancies;
+
+  constructor(
+    private readonly survey: Survey,
+    private readonly router: Router,
+    private readonly timingWeights: ArrayLike<number>,
+    private readonly mayBuffer: boolean,
+  ) {}
+
+  get hasChanged(): boolean {
+    return this.addedPs.size > 0;
+  }
+
+  /** Whether a buffer would have served, and no cluster had room for it. */
+  get lacksRoom(): boolean {
+    return [...this.refused].some((key) => key.startsWith('buffer'));
+  }
+
+  /** Each path is slowed where that costs least for each race that it helps. The race that needs most goes first. */
+  delay(races: readonly Race[], ratio: number): void {
+    const paths = races.map((race) => ({
+      source: (race.changes?.[0] ?? -1) >> 1,
+      steps: this.survey.connectionsOn(race),
+      lackPs: ratio * race.branchPs - race.adversaryPs,
+    }));
+    const helped = new Map<number, number>();
+    for (const step of paths.flatMap(({ steps }) => steps)) helped.set(step, (helped.get(step) ?? 0) + 1);
+    const losers = new Set(races.map(({ threat }) => threat.branch));
+    const worth = ({ connection, cost }: Option): number => (helped.get(connection) ?? 0) / cost;
+    for (const { source, steps, lackPs } of paths.sort((a, b) => b.lackPs - a.lackPs)) {
+      const leftPs = steps.reduce((left, step) => left - (this.addedPs.get(step) ?? 0), lackPs);
+      if (leftPs <= 0) continue;
+      const options = steps.flatMap((step) => (losers.has(step) ? [] : this.optionsAt(step, source)));
+      options.sort((a, b) => worth(b) - worth(a)).find((option) => this.take(option, leftPs + settings.sparePs));
+    }
+  }
+
+  /** A branch that is acknowledged may be as slow as it likes, and so may a whole net, but the fork's own. */
+  private optionsAt(connection: number, source: number): Option[] {
+    const { circuit, graph, handshakes } = this.survey;
+    const { architecture } = this.router.device;
+    const net = driverOf(circuit, connection);
+    const weightOf = (branch: number): number => this.timingWeights[branch] ?? 0;
+    const options: Option[] = [];
+    if (this.router.isOnWires(connection)) {
+      const { length, delayPs } = typicalWire(architecture);
+      const isAcknowledged = !graph.isForked(net) || handshakes.detectorOf.get(net) === readerOf(connection);
+      const cost = length / delayPs + weightOf(connection) + (isAcknowledged ? 0 : settings.riskCost);
+      options.push({ connection, means: 'detour', cost });
+    }
+    if (this.mayBuffer && net !== source && canBuffer(architecture)) {
+      const weight = listAt(graph.fanout, net).reduce((sum, branch) => sum + weightOf(branch), 0);
+      const cost = settings.bufferCost + weight + (handshakes.isCompletion(net) ? 0 : settings.riskCost);
+      options.push({ connection, means: 'buffer', cost });
+    }
+    return options;
+  }
+
+  private take({ connection, means }: Option, extraPs: number): boolean {
+    const key = `${means} ${connection}`;
+    if (this.refused.has(key)) return false;
+    const isDone = means === 'detour' ? this.detour(connection, extraPs) : this.buffer(connection, extraPs);
+    if (!isDone) this.refused.add(key);
+    return isDone;
+  }
+
+  private detour(connection: number, extraPs: number): boolean {
+    if (!this.router.delay(connection, extraPs)) return false;
+    this.credit([connection], extraPs);
+    return true;
+  }
+
+  /** A buffer that falls short has wires of its own, which a later round can lengthen. So one for each net will do. */
+  private buffer(connection: number, extraPs: number): boolean {
+    const { circuit, graph } = this.survey;
+    const net = driverOf(circuit, connection);
+    const connections = [...listAt(graph.fanout, net)];
+    if (!this.buffers.some((buffer) => buffer.net === net)) {
+      const { element, delaysPs } = this.router.device.architecture;
+      const besideDriverPs = delaysPs.feedback + Math.min(...element.risePs, ...element.fallPs);
+      this.vacancies ??= new Vacancies(this.router.placement);
+      const tile = this.vacancies.claimForBuffer(net, connections, extraPs - settings.sparePs <= besideDriverPs);
+      if (tile === undefined) return false;
+      this.buffers.push({ purpose: 'delay', net, connections, tile });
+    }
+    this.credit(connections, extraPs);
+    return true;
+  }
+
+  private credit(connections: readonly number[], extraPs: number): void {
+    for (const connection of connections) this.addedPs.set(connection, (this.addedPs.get(connection) ?? 0) + extraPs);
+  }
+}

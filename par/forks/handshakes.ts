@@ -1,0 +1,197 @@
+/**
+ * Which requests wait for which nets. In a delay-insensitive design every gate that fires is acknowledged by some
+ * register or output that it leads to. So a request that waits for all of those cannot turn until the gate has fired.
+ */
+import { listAt, readerOf } from '../../fabric/network.js';
+import type { Digits } from './digits.js';
+import { type ChangeGraph, changeOf } from './graph.js';
+
+export const NO_REQUEST = -1;
+
+/** Changes of requests, as `changeOf` numbers them. */
+export type Turns = ReadonlySet<number>;
+
+const NO_TURNS: Turns = new Set();
+
+export class Handshakes {
+  /** By block: the request that a register rail waits for in both waves, or `NO_REQUEST`. */
+  readonly requestOf: Int32Array;
+  /** By register rail: the gate that detects the completion of its digit. */
+  readonly detectorOf = new Map<number, number>();
+  /** The detectors, the acknowledges of outputs, and the C-elements, buffers and pads that read only such nets. */
+  private readonly completionNets = new Set<number>();
+  /** By input rail: the change of its acknowledge that asks for NULL. */
+  private readonly withdrawalOf = new Map<number, number>();
+  /** By output pad: the change of its acknowledge that DATA brings. */
+  private readonly answerOf = new Map<number, number>();
+  private readonly turnsAfter = new Map<number, Turns>();
+  /** By net: the turns that wait for it to rise, because they wait for all that it leads to. */
+  private readonly turnsAwaiting: (Turns | undefined)[];
+
+  constructor(
+    private readonly graph: ChangeGraph,
+    private readonly digits: Digits,
+  ) {
+    const { blocks } = graph.circuit;
+    this.findChannels();
+    this.findCompletionNets();
+    this.requestOf = Int32Array.from(blocks, (_, block) =>
+      this.isCompletion(block)
+        ? NO_REQUEST
+        : (digits.neededBy(block).find((net) => this.isCompletion(net)) ?? NO_REQUEST),
+    );
+    this.turnsAwaiting = blocks.map(() => undefined);
+    this.findAwaiting();
+  }
+
+  isCompletion(net: number): boolean {
+    return this.completionNets.has(net);
+  }
+
+  /**
+   * The requests that cannot ask for the next wave before a net has changed in this one, each as its fall. A register's
+   * own request is one, since it would otherwise withdraw that change.
+   */
+  awaiting(net: number): Turns {
+    const withdrawal = this.withdrawalFor(net);
+    if (withdrawal !== undefined) return this.after(this.beforeBuffers(withdrawal));
+    return this.turnsAwaiting[net] ?? NO_TURNS;
+  }
+
+  /**
+   * Whether every register and input waits for all the registers and outputs that it feeds, and nothing is arbitrated.
+   * No token is then steered, so each digit passes one token for each pulse of its request.
+   */
+  isInLockstep(): boolean {
+    return this.graph.circuit.blocks.every(({ kind }, block) => {
+      if (kind === 'outputPad' || this.isCompletion(block)) return true;
+      if (!this.isMonotonic(block) && kind !== 'inputPad') return false;
+      const withdrawal = this.withdrawalFor(block);
+      if (withdrawal === undefined) return kind === 'element' && !this.readsCompletion(block);
+      return this.isCompletion(withdrawal >> 1) && this.waitsForAllFed(block, withdrawal);
+    });
+  }
+
+  /** Embedding can put registers of one bank in series, with logic between them. */
+  private waitsForAllFed(sender: number, withdrawal: number): boolean {
+    const isPassedOver = (reader: number): boolean =>
+      reader === this.detectorOf.get(sender) ||
+      this.requestOf[reader] === withdrawal >> 1 ||
+      this.passedOnBy(reader)?.has(withdrawal) !== false;
+    const doubtful = new Set([sender]);
+    for (const net of doubtful) {
+      if (net !== sender && !this.isLogic(net)) return false;
+      for (const reader of this.readersOf(net)) if (!isPassedOver(reader)) doubtful.add(reader);
+    }
+    return true;
+  }
+
+  private findChannels(): void {
+    for (const { direction, digits, acks, ackHigh } of this.graph.circuit.pinout.channels) {
+      if (acks.length === 0) continue;
+      const byRail = direction === 'input' ? this.withdrawalOf : this.answerOf;
+      digits.forEach((rails, digit) => {
+        const received = changeOf(acks[acks.length > 1 ? digit : 0], Number(ackHigh === 'received'));
+        for (const rail of rails) byRail.set(rail, received);
+      });
+    }
+  }
+
+  private findCompletionNets(): void {
+    const { completionNets, graph } = this;
+    for (const [detector, rails] of this.digits.detectors()) {
+      completionNets.add(detector);
+      for (const rail of rails) this.detectorOf.set(rail, detector);
+    }
+    for (const answer of this.answerOf.values()) completionNets.add(answer >> 1);
+    // A set's iterator also visits what is added on the way.
+    for (const net of completionNets) {
+      for (const reader of this.readersOf(net)) {
+        const isJoin = graph.logic[reader].terms?.length === 1 && graph.circuit.blocks[reader].kind !== 'mutex';
+        if (isJoin && this.inputsOf(reader).every((input) => completionNets.has(input))) completionNets.add(reader);
+      }
+    }
+  }
+
+  /** Readers come before their drivers. A loop with no register in it is never reached, so nothing awaits its nets. */
+  private findAwaiting(): void {
+    const { blocks } = this.graph.circuit;
+    const isLogic = (block: number): boolean => this.isLogic(block);
+    const unsettled = Int32Array.from(blocks, (_, net) => this.readersOf(net).filter(isLogic).length);
+    const ready: number[] = [];
+    for (const net of blocks.keys()) {
+      if (isLogic(net)) this.turnsAwaiting[net] = NO_TURNS;
+      if (isLogic(net) && unsettled[net] === 0) ready.push(net);
+    }
+    for (const net of ready) {
+      this.turnsAwaiting[net] = this.readersOf(net)
+        .map((reader) => this.passedOnBy(reader))
+        .reduce(common, undefined);
+      for (const input of this.inputsOf(net)) if (--unsettled[input] === 0 && isLogic(input)) ready.push(input);
+    }
+  }
+
+  /** The turns that wait for a rise that this reader acknowledges. A gate that leads nowhere gives no answer. */
+  private passedOnBy(reader: number): Turns | undefined {
+    const answer = this.answerOf.get(reader);
+    if (answer !== undefined) return this.after(answer);
+    const detector = this.isCompletion(reader) ? reader : this.detectorOf.get(reader);
+    if (detector !== undefined) return this.after(this.graph.changeTo(detector, 1));
+    return this.isMonotonic(reader) ? this.turnsAwaiting[reader] : NO_TURNS;
+  }
+
+  /** A change of a completion net, and those that cannot come before it. The inner gates of a tree share its root's. */
+  private after(change: number): Turns {
+    let turns = this.turnsAfter.get(change);
+    if (turns) return turns;
+    const readers = this.readersOf(change >> 1);
+    const later = readers.flatMap((reader) =>
+      this.isCompletion(reader) ? this.after(this.graph.changeTo(reader, change & 1)) : [],
+    );
+    turns =
+      readers.length === 1 && later.length === 1 ? later[0] : new Set([change, ...later.flatMap((set) => [...set])]);
+    this.turnsAfter.set(change, turns);
+    return turns;
+  }
+
+  private withdrawalFor(sender: number): number | undefined {
+    const request = this.requestOf[sender];
+    return request === NO_REQUEST ? this.withdrawalOf.get(sender) : changeOf(request, 0);
+  }
+
+  /** The change that a buffer or a pad only passes on. */
+  private beforeBuffers(change: number): number {
+    const [input, ...others] = this.inputsOf(change >> 1);
+    if (input === undefined || others.length > 0 || !this.isCompletion(input)) return change;
+    const { inverted } = this.graph.circuit.blocks[change >> 1];
+    return this.beforeBuffers(changeOf(input, (change & 1) ^ Number(inverted)));
+  }
+
+  private isLogic(block: number): boolean {
+    return this.isMonotonic(block) && !this.isCompletion(block) && !this.detectorOf.has(block);
+  }
+
+  private isMonotonic(block: number): boolean {
+    const { kind, inverted } = this.graph.circuit.blocks[block];
+    return kind === 'element' && !inverted && this.graph.logic[block].terms !== undefined;
+  }
+
+  private readsCompletion(block: number): boolean {
+    return this.inputsOf(block).some((net) => this.isCompletion(net));
+  }
+
+  private readersOf(net: number): number[] {
+    return Array.from(listAt(this.graph.fanout, net), readerOf);
+  }
+
+  private inputsOf(block: number): number[] {
+    return this.graph.logic[block].pins.map((pin) => this.graph.circuit.blocks[block].inputs[pin]);
+  }
+}
+
+function common(one: Turns | undefined, other: Turns | undefined): Turns | undefined {
+  if (!one || !other || one === other) return one ?? other;
+  const [fewer, more] = one.size <= other.size ? [one, other] : [other, one];
+  const both = [...fewer].filter((turn) => more.has(turn));
+  return both.length === fewer.size ? fewer : new Set(both);
+}

@@ -1,0 +1,107 @@
+/** Looks at the forks once global placement has given them a shape, while placement and routing can still heed them. */
+import type { Architecture } from '../../fabric/architecture.js';
+import { timeNetwork } from '../../fabric/circuit.js';
+import { PINS } from '../../fabric/element.js';
+import { driverOf, type Network, TIED_LOW } from '../../fabric/network.js';
+import type { Positions } from '../place/bounds.js';
+import { delayEstimator, estimateDelays } from '../place/estimate.js';
+import { canBuffer } from '../wiring.js';
+import { withBuffers } from './buffers.js';
+import { planRepeaters, type Repeater } from './repeaters.js';
+import { Survey } from './survey.js';
+import { ratioFor, toleranceOf } from './tolerance.js';
+
+const settings = {
+  /** A branch is watched if it would lose its race when this much longer than its estimate. */
+  caution: 1.25,
+  /** Elements within this many tiles of each other may yet share a cluster, and make an adversary path short. */
+  packingReach: 1.5,
+  /** In tiles of wire a picosecond: what a branch is first given when it is past its limit, and the most that it gets. */
+  firstWeight: 0.002,
+  mostWeight: 0.1,
+  weightGrowth: 1.5,
+};
+
+/** How long the branches that could lose a race may be, and how hard the placer should pull on them for that. */
+export class BranchLimits {
+  private readonly weights = new Map<number, number>();
+
+  /** By connection. */
+  constructor(readonly limitsPs: ReadonlyMap<number, number> = new Map()) {}
+
+  /** Adds to the connections' timing weights. A branch pulls harder for as long as it is past its limit. */
+  weigh(delaysPs: ArrayLike<number>, timingWeights: Float32Array): Float32Array {
+    const { firstWeight, mostWeight, weightGrowth } = settings;
+    const sums = timingWeights.slice();
+    for (const [connection, limitPs] of this.limitsPs) {
+      const weight = this.weights.get(connection) ?? 0;
+      if (delaysPs[connection] > limitPs)
+        this.weights.set(connection, Math.min(mostWeight, Math.max(firstWeight, weightGrowth * weight)));
+      sums[connection] += this.weights.get(connection) ?? 0;
+    }
+    return sums;
+  }
+}
+
+export interface ForkPlan {
+  /** With any repeaters after the blocks that it had. */
+  readonly network: Network;
+  readonly positions: Positions;
+  readonly limits: BranchLimits;
+  /** The nets that have such branches. */
+  readonly urgentNets: ReadonlySet<number>;
+}
+
+export interface PlanOptions {
+  readonly architecture: Architecture;
+  readonly tolerancePercent: number;
+  /** How many elements may be added. */
+  readonly freeSlots: number;
+}
+
+export function planForks(network: Network, positions: Positions, options: PlanOptions): ForkPlan {
+  const { architecture, tolerancePercent, freeSlots } = options;
+  const ratio = ratioFor(tolerancePercent);
+  const first = surveyAt(network, positions, architecture);
+  const wanted = repeatersFor(first, positions, options);
+  const repeaters = wanted.length <= freeSlots && canBuffer(architecture) ? wanted : [];
+  const repeated = repeaters.length === 0 ? network : withBuffers(network, repeaters);
+  const extended = (axis: 'x' | 'y'): number[] => [
+    ...Array.from(positions[axis]),
+    ...repeaters.map((repeater) => repeater[axis]),
+  ];
+  const placed = { x: extended('x'), y: extended('y') };
+  const survey = repeaters.length === 0 ? first : surveyAt(repeated, placed, architecture);
+
+  const limitsPs = new Map(repeaters.flatMap(({ connections, limitPs }) => connections.map((at) => [at, limitPs])));
+  const cautious = toleranceOf({ branchPs: 1, adversaryPs: settings.caution * ratio });
+  const { races } = survey.lostRaces({ tolerancePercent: cautious, onlyLost: true, onlyProved: true });
+  for (const { threat, adversaryPs } of races)
+    limitsPs.set(threat.branch, Math.min(adversaryPs / ratio, limitsPs.get(threat.branch) ?? adversaryPs));
+  const urgentNets = new Set(Array.from(limitsPs.keys(), (connection) => driverOf(repeated, connection)));
+  return { network: repeated, positions: placed, limits: new BranchLimits(limitsPs), urgentNets };
+}
+
+function repeatersFor(
+  survey: Survey,
+  positions: Positions,
+  { architecture, tolerancePercent }: PlanOptions,
+): Repeater[] {
+  const requests = new Set(survey.handshakes.requestOf.filter((request) => request >= 0));
+  const { races } = survey.lostRaces({ tolerancePercent, nets: requests, onlyLost: true, onlyProved: true });
+  return planRepeaters(survey, races, ratioFor(tolerancePercent), { positions, delayPs: delayEstimator(architecture) });
+}
+
+/** With the quickest routes that can be expected. */
+function surveyAt(network: Network, positions: Positions, architecture: Architecture): Survey {
+  const { x, y } = positions;
+  const wirePs = estimateDelays(network.blocks, positions, architecture);
+  network.blocks.forEach(({ kind, inputs }, reader) => {
+    inputs.forEach((driver, pin) => {
+      if (driver === TIED_LOW || kind !== 'element' || network.blocks[driver].kind !== 'element') return;
+      if (Math.abs(x[reader] - x[driver]) + Math.abs(y[reader] - y[driver]) < settings.packingReach)
+        wirePs[reader * PINS + pin] = architecture.delaysPs.feedback;
+    });
+  });
+  return new Survey(timeNetwork(network, architecture, wirePs));
+}

@@ -1,0 +1,52 @@
+/** How large a device a design needs, and how many pads its edge tiles get. */
+import { type Architecture, MAX_PADS_PER_TILE } from '../../fabric/architecture.js';
+import type { Grid } from '../../fabric/grid.js';
+import { isPad, type Network } from '../../fabric/network.js';
+import { DesignError } from '../../netlist/errors.js';
+import type { Constraints } from '../constraints.js';
+
+/** Pads may widen a device by this factor, or by one tile, before each edge tile gets more of them. */
+const MOST_WIDENING = 1.15;
+
+export function leastSize(network: Network, architecture: Architecture): number {
+  return Math.max(sizeForLogic(network, architecture), sizeForPads(network, architecture.padsPerTile));
+}
+
+/**
+ * The architecture, with more pads to a tile if its own number would leave the device largely empty. Constraints name
+ * tiles of a device of some size, so they keep that number unless their size needs more.
+ */
+export function withEnoughPads(architecture: Architecture, network: Network, constraints?: Constraints): Architecture {
+  const forLogic = sizeForLogic(network, architecture);
+  const forPads = sizeForPads(network, architecture.padsPerTile);
+  const namesTiles = [constraints?.clusters, constraints?.pads, constraints?.regions].some(
+    (entries) => entries?.length,
+  );
+  const tolerated = constraints?.size ?? (namesTiles ? forPads : Math.max(forLogic + 1, MOST_WIDENING * forLogic));
+  if (forPads <= tolerated) return architecture;
+  const wanted = Math.min(MAX_PADS_PER_TILE, Math.ceil(countPads(network) / (4 * forLogic)));
+  return { ...architecture, padsPerTile: Math.max(architecture.padsPerTile, wanted) };
+}
+
+/** How many more elements the clusters could hold. */
+export function slotsLeft(network: Network, { size, architecture }: Grid): number {
+  return size ** 2 * architecture.cluster.elements - (network.blocks.length - countPads(network));
+}
+
+function sizeForLogic(network: Network, { cluster, name }: Architecture): number {
+  const mutexes = network.blocks.filter(({ kind }) => kind === 'mutex').length / 2;
+  if (mutexes > 0 && cluster.mutexes === 0) {
+    throw new DesignError(
+      `the design does not fit: it has a mutex, and architecture "${name}" has none. Set "cluster.mutexes" to 1`,
+    );
+  }
+  return Math.ceil(Math.sqrt(Math.max(1, mutexes, (network.blocks.length - countPads(network)) / cluster.elements)));
+}
+
+function sizeForPads(network: Network, padsPerTile: number): number {
+  return Math.ceil(countPads(network) / (4 * padsPerTile));
+}
+
+function countPads({ blocks }: Network): number {
+  return blocks.filter(isPad).length;
+}
