@@ -18,6 +18,7 @@ import { readConstraints } from '../par/constraints.js';
 import type { OpenOptions, OpenResult } from '../par/convert.js';
 import { readFile } from './files.js';
 import type { BuildFlags, DesignFlags, FeedFlags } from './flags.js';
+import { setSubject } from './heading.js';
 import { includeFrom } from './include.js';
 import { passOptions } from './pass-flags.js';
 import { describeChannels } from './summary.js';
@@ -57,9 +58,11 @@ export async function loadDesign(paths: readonly string[], flags: BuildFlags): P
   const { openDesign } = await import('../par/convert.js');
   const interfaceFile = findInterface(paths[0], flags);
   const includes: SourceFile[] = [];
+  const allFiles: SourceFile[] = [...files];
   const include = includeFrom(flags.includeFolder);
   const noteInclude: typeof include = (name, from) => {
     const file = include(name, from);
+    if (file && !allFiles.some((known) => known.name === file.name)) allFiles.push(file);
     if (file && !includes.some((known) => known.name === name)) includes.push({ name, content: file.content });
     return file;
   };
@@ -71,6 +74,7 @@ export async function loadDesign(paths: readonly string[], flags: BuildFlags): P
   if (conversion && flags.io !== undefined)
     throw new InputError('a converted design has a channel for each port. Leave out --io', { file: paths[0] });
   if (!conversion) refuseConversionFlags(flags, paths[0]);
+  setSubject({ files: allFiles, top: netlist.name });
   sayNotices(notices);
   say(describeChannels(netlist, conversion ? undefined : interfaceFile?.name));
   const readSeconds = (performance.now() - startedAt) / 1000;

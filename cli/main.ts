@@ -11,6 +11,7 @@ import {
   withFeedFlags,
   withReplayFlags,
 } from './flags.js';
+import { headed } from './heading.js';
 import { withPassFlags } from './pass-flags.js';
 import { print, say } from './terminal.js';
 
@@ -102,7 +103,7 @@ function exitCodeOf(error: unknown): number {
     return INPUT_AT_FAULT;
   }
   if (error instanceof DesignError) {
-    say(`${firstFile}: ${error.message}`);
+    say(headed(error, firstFile));
     return DESIGN_AT_FAULT;
   }
   say(

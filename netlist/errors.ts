@@ -29,6 +29,14 @@ export class InputError extends Error {
 /** The design was understood, but it does not fit, does not route or does not work. */
 export class DesignError extends Error {
   override readonly name = 'DesignError';
+
+  constructor(
+    message: string,
+    /** Where the gate most at fault is written, if there is one. */
+    readonly location?: SourceLocation,
+  ) {
+    super(message);
+  }
 }
 
 /** Something that the user should know and that does not stop the work. */

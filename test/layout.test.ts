@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { root } from '../scripts/paths.js';
 
 /** The device knows gates and channels, but nothing of netlists or their readers. The rest are general tools. */
-const BASICS = ['gates', 'channel', 'errors', 'random', 'wording', 'json', 'source', 'witness'].map(
+const BASICS = ['gates', 'channel', 'errors', 'random', 'wording', 'json', 'source', 'standstill', 'witness'].map(
   (name) => `netlist/${name}.`,
 );
 const PORTABLE = ['netlist', 'fabric', 'bitstream', 'par'];

@@ -1,7 +1,9 @@
 /** Explains why a device at rest does not go on. */
+import { Diagnosis, HANDSHAKE_ADVICE } from '../../netlist/standstill.js';
 import { countPins, mayDiffer, nextState, PINS } from '../element.js';
 import { fanoutOf, listAt, netName, TIED_LOW } from '../network.js';
 import type { Environment } from './environment.js';
+import { driverBehind, restingCircuit } from './resting.js';
 import type { Stage } from './surroundings.js';
 
 const STEPS_SHOWN = 8;
@@ -9,18 +11,21 @@ const STEPS_SHOWN = 8;
 export class Standstill {
   /** By block: whether more tokens at the inputs that have run out might change it. */
   private readonly mightChange: Uint8Array;
+  private readonly diagnosis: Diagnosis;
 
   constructor(
     private readonly stage: Stage,
     private readonly environment: Environment,
   ) {
     this.mightChange = new Uint8Array(stage.circuit.blocks.length);
+    this.diagnosis = new Diagnosis(restingCircuit(stage.circuit, stage.kernel.outputs));
     this.spreadChange();
   }
 
   /** Whether these pads may only be waiting for more input. If not, the design is stuck whatever it is fed. */
   isStarved(pads: readonly number[]): boolean {
-    return pads.some((pad) => this.mightChange[pad] === 1);
+    const rails = pads.map((pad) => driverBehind(this.stage.circuit, pad));
+    return pads.some((pad) => this.mightChange[pad] === 1) && !this.diagnosis.hasLostToken(rails);
   }
 
   /** Who waits for whom, from the likeliest of some pads on. Where the chain closes, its last block is in it twice. */
@@ -35,11 +40,21 @@ export class Standstill {
     return chain;
   }
 
-  describe(chain: readonly number[]): string {
-    const { circuit } = this.stage;
+  /** The cause, as far as it can be told, and the block most at fault if there is one. */
+  explain(chain: readonly number[]): { message: string; culprit?: number } {
+    const { stage, diagnosis } = this;
+    const cause = diagnosis.causeOf([...new Set(chain.map((block) => driverBehind(stage.circuit, block)))]);
+    if (cause) return { ...cause, message: `${cause.message}.` };
     const last = chain[chain.length - 1];
     const loop = chain.slice(chain.indexOf(last), -1);
-    const nets = (loop.length > 0 ? [...loop, last] : chain).filter(
+    if (loop.length === 0) return { message: `${this.story(chain)}. ${this.deadEnd(last)}`, culprit: last };
+    const remedy = diagnosis.touchesDataLoop(loop) ? this.loopRemedy(loop) : `${HANDSHAKE_ADVICE}.`;
+    return { message: `${this.story([...loop, last])}. ${remedy}` };
+  }
+
+  private story(chain: readonly number[]): string {
+    const { circuit } = this.stage;
+    const nets = chain.filter(
       (block, index, all) => circuit.blocks[block].kind !== 'outputPad' || all.length === 1 || index === all.length - 1,
     );
     const shown = nets.length > STEPS_SHOWN ? nets.slice(-STEPS_SHOWN) : nets;
@@ -48,8 +63,7 @@ export class Standstill {
       move: this.move(block),
     }));
     const waits = awaited.map(({ name, move }) => `waits for ${name} to ${move}`).join(', which ');
-    const story = waits === '' ? `${first.name} does not ${first.move}` : `${first.name} ${waits}`;
-    return `${story}. ${loop.length > 0 ? this.loopRemedy(loop) : this.deadEnd(last)}`;
+    return waits === '' ? `${first.name} does not ${first.move}` : `${first.name} ${waits}`;
   }
 
   private move(block: number): string {

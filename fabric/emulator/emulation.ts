@@ -1,10 +1,13 @@
 import type { Vectors } from '../../netlist/channel.js';
+import { Diagnosis } from '../../netlist/standstill.js';
 import { plural, quoteList } from '../../netlist/wording.js';
 import type { Circuit } from '../circuit.js';
-import { netName } from '../network.js';
+import { isPad, netName } from '../network.js';
 import { Environment } from './environment.js';
 import { type Fault, faultAt, type LocatedFault } from './fault.js';
 import { Kernel, type Observer, type TransitionListener } from './kernel.js';
+import { driverBehind, restingCircuit } from './resting.js';
+import { findSurplus } from './surplus.js';
 import { type Link, NO_CAUSE, type Stage } from './surroundings.js';
 import { type Quota, Referee } from './verdict.js';
 
@@ -30,6 +33,8 @@ export interface EmulationOptions {
    * a standstill, and it is left to the caller to judge whether the run ended too soon.
    */
   readonly lendKernel?: (observer: Observer) => Kernel;
+  /** Set for a run that only counts tokens for another, and whose own count is not judged. */
+  readonly isReference?: boolean;
 }
 
 /** A gate whose pending change was withdrawn. */
@@ -44,6 +49,7 @@ const FAULT_NAMES = {
   'illegal-code': 'illegal code',
   handshake: 'handshake violation',
   livelock: 'livelock',
+  'extra-token': 'extra token',
 } as const;
 
 /** A circuit and its surroundings, running from the release of reset, which is time 0. */
@@ -82,7 +88,12 @@ export class Emulation implements Stage, Observer {
       return { channel, stream: options.vectors.get(channel.name), count: 0, responsePs, stalled: false };
     });
     this.environment = new Environment(this, this.links);
-    this.referee = new Referee(this, this.environment, (link) => this.quotaOf(link), !options.lendKernel);
+    this.referee = new Referee(
+      this,
+      this.environment,
+      (link) => this.quotaOf(link),
+      !options.lendKernel && !options.isReference,
+    );
   }
 
   /** Changes of elements' and mutexes' outputs. */
@@ -152,13 +163,33 @@ export class Emulation implements Stage, Observer {
     this.kernel.halt();
   }
 
-  fail(kind: Fault['kind'], timePs: number, blocks: number[], detail: string): void {
+  fail(kind: Fault['kind'], timePs: number, blocks: number[], detail: string, culprit?: number): void {
     if (this.status !== 'running') return;
     const given = this.environment.collectors.reduce((most, { link }) => Math.max(most, link.count), 0);
     const message = `${FAULT_NAMES[kind]} after ${plural(given, 'token')}, at ${timePs} ps: ${detail}`;
-    this.fault = faultAt(this.circuit, kind, timePs, blocks, message);
+    this.fault = faultAt(this.circuit, kind, timePs, blocks, message, this.gateBehind(kind, culprit));
     this.status = 'failed';
     this.kernel.halt();
+  }
+
+  /** An illegal code is made by logic, and the registers after it only pass it on. */
+  private gateBehind(kind: Fault['kind'], culprit?: number): number | undefined {
+    if (culprit === undefined || this.options.lendKernel) return undefined;
+    const gate = driverBehind(this.circuit, culprit);
+    if (kind !== 'illegal-code') return gate;
+    const origin = new Diagnosis(restingCircuit(this.circuit, this.kernel.outputs)).originOf(gate);
+    return this.circuit.blocks[origin].kind === 'inputPad' ? gate : origin;
+  }
+
+  private judgeSurplus(timePs: number): void {
+    const { seed, responsePs, idleLimitPs, lendKernel, isReference } = this.options;
+    if (lendKernel || isReference) return;
+    const surplus = findSurplus(this, (circuit, vectors) => {
+      const other = new Emulation(circuit, { vectors, seed, responsePs, idleLimitPs, isReference: true });
+      other.advance();
+      return other.fault ? undefined : other.links.map(({ count }) => count);
+    });
+    if (surplus) this.fail('extra-token', timePs, surplus.link.channel.digits.flat(), surplus.message);
   }
 
   private quotasAreMet(): boolean {
@@ -191,6 +222,7 @@ export class Emulation implements Stage, Observer {
     if (this.status !== 'running' || unacknowledged.filter((sender) => sender.turn(timePs, this.lastPad)).length > 0)
       return;
     this.warnings = this.referee.judgeEnd(timePs);
+    if (this.status === 'running') this.judgeSurplus(timePs);
     if (this.status === 'running') this.status = 'finished';
   }
 
@@ -204,6 +236,12 @@ export class Emulation implements Stage, Observer {
     const busy = [...dueAtPs.keys()].filter((block) => dueAtPs[block] > since);
     const names = quoteList([...new Set(busy.map((block) => netName(this.circuit, block)))]);
     const detail = `no token has come for ${Math.round(nowPs - this.lastTokenPs)} ps, while these nets go on switching: ${names}`;
-    this.fail('livelock', nowPs, busy, `${detail}. If a token really takes that long, raise the idle limit`);
+    this.fail(
+      'livelock',
+      nowPs,
+      busy,
+      `${detail}. If a token really takes that long, raise the idle limit`,
+      busy.find((block) => !isPad(this.circuit.blocks[block])),
+    );
   }
 }

@@ -1,3 +1,4 @@
+import { netName } from '../network.js';
 import { Acknowledger, Collector, type Link, NO_CAUSE, Sender, type Stage } from './surroundings.js';
 
 type PadHandler = (timePs: number, value: number) => void;
@@ -18,6 +19,10 @@ export class Environment {
       if (link.channel.direction === 'input') this.addInput(link);
       else this.addOutput(link);
     }
+    const sharers = new Map<number, Sender[]>();
+    for (const sender of this.senders)
+      if (sender.ack !== undefined) sharers.set(sender.ack, [...(sharers.get(sender.ack) ?? []), sender]);
+    for (const [ack, senders] of sharers) this.watchForPhantoms(ack, senders);
   }
 
   /** Takes in the outputs that are DATA from reset, and makes the first moves. */
@@ -73,6 +78,16 @@ export class Environment {
       this.senders.push(sender);
       if (sender.ack !== undefined) this.listen(sender.ack, (timePs) => sender.onAck(timePs));
     }
+  }
+
+  /** It listens before the senders do, and so sees them as they were when the acknowledge changed. */
+  private watchForPhantoms(ack: number, senders: readonly Sender[]): void {
+    const check = (timePs: number): void => {
+      if (!senders.every(({ isSpent, isAskedForData }) => isSpent && !isAskedForData)) return;
+      const message = `"${netName(this.stage.circuit, ack)}" acknowledged a token that input "${senders[0].link.channel.name}" had not sent`;
+      this.stage.fail('handshake', timePs, [ack], message, ack);
+    };
+    this.handlers[ack] = [check, ...(this.handlers[ack] ?? [])];
   }
 
   private addOutput(link: Link): void {

@@ -1,13 +1,16 @@
+import type { SourceLocation } from '../../netlist/errors.js';
 import type { Network } from '../network.js';
 import { netName } from '../network.js';
 
 /** Why a run could not go on. */
 export interface Fault {
-  readonly kind: 'deadlock' | 'illegal-code' | 'handshake' | 'livelock';
+  readonly kind: 'deadlock' | 'illegal-code' | 'handshake' | 'livelock' | 'extra-token';
   readonly timePs: number;
   readonly message: string;
   /** The nets at fault. In a deadlock, each waits for the next. */
   readonly nets: readonly string[];
+  /** Where the gate most at fault is written, if one is. The file is named without its folders. */
+  readonly location?: SourceLocation;
 }
 
 export interface LocatedFault extends Fault {
@@ -21,6 +24,10 @@ export function faultAt(
   timePs: number,
   blocks: readonly number[],
   message: string,
+  culprit?: number,
 ): LocatedFault {
-  return { kind, timePs, message, blocks, nets: [...new Set(blocks.map((block) => netName(network, block)))] };
+  const nets = [...new Set(blocks.map((block) => netName(network, block)))];
+  // Where a register is embedded, the logic is the first of the block's gates.
+  const gate = culprit === undefined ? undefined : network.blocks[culprit].label?.gates.at(0);
+  return { kind, timePs, message, blocks, nets, ...(gate?.file && { location: { file: gate.file, line: gate.line } }) };
 }

@@ -64,12 +64,18 @@ export function runCircuit(circuit: Circuit, options: RunOptions = {}): RunResul
   waves?.flush();
   const surplus = table.finish();
   const { fault } = emulation;
-  const warnings = [...(fault ? [] : emulation.warnings), ...surplus, ...hazardWarnings(emulation)];
+  const warnings = [...(fault ? [] : [...emulation.warnings, ...surplus]), ...hazardWarnings(emulation)];
   return {
     columns: columns.map(({ name }) => name),
     rows,
     mismatches: table.mismatches,
-    fault: fault && { kind: fault.kind, timePs: fault.timePs, message: fault.message, nets: fault.nets },
+    fault: fault && {
+      kind: fault.kind,
+      timePs: fault.timePs,
+      message: fault.message,
+      nets: fault.nets,
+      ...(fault.location && { location: fault.location }),
+    },
     notices: warnings.map((message) => ({ severity: 'warning', message })),
     report: { ...table.figures(), seconds: { emulate: (performance.now() - startedAt) / 1000 } },
   };

@@ -28,7 +28,8 @@ export interface Stage {
   /** Turns an input pad over, because of a change at the pad `cause`. */
   drive(pad: number, timePs: number, cause: number): void;
   onToken(link: Link, value: bigint, timePs: number): void;
-  fail(kind: Fault['kind'], timePs: number, blocks: number[], message: string): void;
+  /** `culprit` is the block most at fault, if one is. */
+  fail(kind: Fault['kind'], timePs: number, blocks: number[], message: string, culprit?: number): void;
 }
 
 /** Sends the digits of an input that share an acknowledge, or the whole of one that has none. */
@@ -58,20 +59,24 @@ export class Sender {
     return !this.holdsData && this.sent >= (this.link.stream?.length ?? 0);
   }
 
+  get isAskedForData(): boolean {
+    return (
+      this.ack !== undefined && this.stage.kernel.outputs[this.ack] === Number(this.link.channel.ackHigh === 'request')
+    );
+  }
+
   onAck(timePs: number): void {
     if (timePs < this.answersAtPs && this.ack !== undefined) {
       const [net, name] = [netName(this.stage.circuit, this.ack), this.link.channel.name];
       const message = `the acknowledge "${net}" changed again before input "${name}" had answered it`;
-      this.stage.fail('handshake', timePs, [this.ack], message);
+      this.stage.fail('handshake', timePs, [this.ack], message, this.ack);
     }
     this.answer(timePs);
   }
 
   /** Gives what the acknowledge asks for, unless it has been given. */
   answer(timePs: number): void {
-    if (this.ack === undefined) return;
-    const asksForData = this.stage.kernel.outputs[this.ack] === Number(this.link.channel.ackHigh === 'request');
-    if (asksForData !== this.holdsData) this.turn(timePs, this.ack);
+    if (this.ack !== undefined && this.isAskedForData !== this.holdsData) this.turn(timePs, this.ack);
   }
 
   /** Goes from DATA to NULL, or from NULL to the next token. Says whether it could. */
@@ -178,14 +183,14 @@ export class Collector {
       const pads = [digits[digit][values[digit]], pad];
       const [first, second] = pads.map((block) => netName(stage.circuit, block));
       const message = `"${first}" and "${second}", two rails of digit ${digit} of "${name}", are high together`;
-      stage.fail('illegal-code', timePs, pads.reverse(), message);
+      stage.fail('illegal-code', timePs, pads.reverse(), message, pad);
       return;
     }
     if (rose) values[digit] = rail;
     else if (values[digit] === rail) values[digit] = NULL_DIGIT;
     if (this.acknowledgers[digit]?.onRail(pad, timePs, rose) === false) {
       const change = rose ? 'rose before DATA was asked for' : 'fell before its DATA was acknowledged';
-      stage.fail('handshake', timePs, [pad], `"${netName(stage.circuit, pad)}" of output "${name}" ${change}`);
+      stage.fail('handshake', timePs, [pad], `"${netName(stage.circuit, pad)}" of output "${name}" ${change}`, pad);
     } else if (rose) this.collect(digit, rail, timePs);
   }
 

@@ -66,6 +66,7 @@ export class Referee {
 
   private deadlock(timePs: number, pads: readonly number[], standstill: Standstill): void {
     const chain = standstill.chainFrom(pads);
-    this.stage.fail('deadlock', timePs, chain, standstill.describe(chain));
+    const { message, culprit } = standstill.explain(chain);
+    this.stage.fail('deadlock', timePs, chain, message, culprit);
   }
 }

@@ -80,7 +80,7 @@ function draftsOf(gate: Gate): [Net, Draft][] {
     gate.kind === 'logic'
       ? { inputs, moves: [gate.clear, gate.set], programmed: 0 }
       : threshold(inputs, gate.terms, gate.inverted);
-  return [[gate.output, { kind: 'gate', ...rule, resetTo: gate.resetTo, location }]];
+  return [[gate.output, { kind: 'gate', ...rule, resetTo: gate.resetTo, location, instance: gate.name }]];
 }
 
 class Surroundings {

@@ -2,16 +2,19 @@
 
 import { quoteList } from '../wording.js';
 import { withDemands } from './demand.js';
+import type { Structure } from './eager.js';
 import { type Limits, Undecided } from './effort.js';
 import { exploreStates } from './explore.js';
 import { fullStates } from './home.js';
 import type { Trace } from './machine.js';
 import type { Digit, Model } from './model.js';
+import { Oracle } from './oracle.js';
 import { Refuter } from './refute.js';
+import { Samples } from './samples.js';
 import type { Solver } from './sat.js';
 import { proveStages, type Suspect } from './stages.js';
 import { findTiming, type Timing } from './timing.js';
-import { findWaves, type Waves } from './waves.js';
+import { findWaves } from './waves.js';
 
 /** For each unit of effort. Larger designs never finish. */
 const MOST_EXPLORED_NODES = 1000;
@@ -32,11 +35,11 @@ export interface Outcome {
   readonly traces?: readonly Trace[];
   readonly reasons?: readonly string[];
   readonly assumptions?: readonly string[];
-  readonly found?: Waves;
+  readonly structure?: Structure;
 }
 
 interface Staged {
-  readonly found?: Waves;
+  readonly structure?: Structure;
   readonly suspects: readonly Suspect[];
   /** Why the proof does not hold. */
   readonly obstacle?: string;
@@ -46,20 +49,25 @@ interface Staged {
 
 export function decide(problem: Problem): Outcome {
   const staged = byStages(problem, problem.resetLevels);
-  const { found } = staged;
+  const { structure } = staged;
   const timing = staged.obstacle === undefined ? undefined : findTiming(problem.model);
-  if (timing) return { found, ...underTiming(problem, timing) };
-  const { obstacle, irregular } = (!found && fromFullState(problem)) || staged;
-  return { found, ...(obstacle === undefined ? keepsFlowing(problem, irregular) : refute(problem, staged)) };
+  if (timing) return { structure, ...underTiming(problem, timing) };
+  const { obstacle, irregular } = (!structure && fromFullState(problem)) || staged;
+  return { structure, ...(obstacle === undefined ? keepsFlowing(problem, irregular) : refute(problem, staged)) };
 }
 
 function byStages({ model, solver, limits, seed }: Problem, levels: Uint8Array): Staged {
   const suspects: Suspect[] = [];
   const found = attempt(() => withDemands(findWaves(model, levels), seed));
   if (found instanceof Undecided) return { suspects, obstacle: found.message, irregular: [] };
-  const irregular = attempt(() => proveStages(found, solver, limits, seed, suspects));
-  if (irregular instanceof Undecided) return { found, suspects, obstacle: irregular.message, irregular: [] };
-  return { found, suspects, obstacle: suspects[0]?.reason, irregular };
+  const oracle = new Oracle(found, new Samples(found, seed), solver, limits);
+  const structure: Structure = {
+    found,
+    digitOf: (net) => oracle.codes[net].find(({ rails }) => rails.length > 1)?.rails,
+  };
+  const irregular = attempt(() => proveStages(found, oracle, limits, suspects));
+  if (irregular instanceof Undecided) return { structure, suspects, obstacle: irregular.message, irregular: [] };
+  return { structure, suspects, obstacle: suspects[0]?.reason, irregular };
 }
 
 function fromFullState(problem: Problem): Staged | undefined {

@@ -2,12 +2,14 @@
 import { formatLocation } from '../errors.js';
 import type { Net } from '../netlist.js';
 import { fileName } from '../source.js';
+import { Diagnosis, HANDSHAKE_ADVICE } from '../standstill.js';
 import type { Change, Failure, Finding, FindingKind, Witness } from '../witness.js';
 import { plural, quoteList } from '../wording.js';
+import { findEager, type Structure } from './eager.js';
 import { Machine, type Trace } from './machine.js';
-import { type Level, type Model, type Node, pinsIn } from './model.js';
+import { type Level, type Model, pinsIn } from './model.js';
 import type { ResetState } from './reset.js';
-import type { Waves } from './waves.js';
+import { restingCircuit } from './resting.js';
 
 const LOOP_ADVICE = 'A loop needs a token from reset, and three registers for each token';
 
@@ -15,6 +17,8 @@ interface Account {
   readonly kind: FindingKind;
   readonly nets: readonly Net[];
   readonly text: string;
+  /** The gate whose place heads the message, if that is not the first net's. */
+  readonly culprit?: Net;
 }
 
 export class Reporter {
@@ -22,7 +26,7 @@ export class Reporter {
     private readonly model: Model,
     private readonly reset: ResetState,
     /** Tells registers from logic, where the design can be read as waves. */
-    private readonly found?: Waves,
+    private readonly structure?: Structure,
   ) {}
 
   failure(trace: Trace): Finding {
@@ -32,7 +36,7 @@ export class Reporter {
       machine.fire(net);
       return this.change(net, machine.levels);
     });
-    const account = this.account(trace, machine);
+    const account = this.withEagerGate(this.account(trace, machine), trace, machine);
     const { kind, nets, repeatsFrom } = trace.mishap;
     const failure = {
       kind,
@@ -66,12 +70,16 @@ export class Reporter {
     return this.finding({ kind: 'uninitialised', nets, text }, run, { kind: 'oscillation', nets: this.names(nets) });
   }
 
-  private finding({ kind, nets, text }: Account, run: Omit<Witness, 'sources' | 'failure'>, failure: Failure): Finding {
+  private finding(
+    { kind, nets, text, culprit }: Account,
+    run: Omit<Witness, 'sources' | 'failure'>,
+    failure: Failure,
+  ): Finding {
     const located = nets.flatMap((net) => {
       const { name, location } = this.model.nodes[net];
       return location?.file ? [{ net: name, file: fileName(location.file), line: location.line ?? 0 }] : [];
     });
-    const place = this.model.nodes[nets[0]]?.location;
+    const place = this.model.nodes[culprit ?? nets[0]]?.location;
     const message = place?.file ? `${formatLocation(place)}: ${text}` : text;
     return { kind, message, nets: this.names(nets), witness: { sources: located, ...run, failure } };
   }
@@ -85,8 +93,16 @@ export class Reporter {
         nets,
         text: `${quoteList(this.names(nets))} can never change again, though other nets go on`,
       };
-    if (kind === 'illegal-code')
-      return { kind, nets, text: `${quoteList(this.names(nets))} are rails of one digit, and are high together` };
+    if (kind === 'illegal-code') {
+      const origin = this.diagnosis(machine).originOf(changes.at(-1) ?? net);
+      const culprit = this.model.nodes[origin].kind === 'gate' ? origin : net;
+      return {
+        kind,
+        nets,
+        culprit,
+        text: `${quoteList(this.names(nets))} are rails of one digit, and are high together`,
+      };
+    }
     const wave = machine.levels[net] ? 'NULL' : 'DATA';
     const input = this.model.inputs.find(({ rails }) => rails.includes(net));
     if (input && kind === 'handshake' && changes.at(-1) !== net) {
@@ -107,8 +123,27 @@ export class Reporter {
     return this.orphan(net, changes[changes.length - 1], machine.levels[net]);
   }
 
+  /** The net that is overtaken only shows the fault. The cause is a gate that went on without it, if there is one. */
+  private withEagerGate(account: Account, { changes, mishap }: Trace, { levels }: Machine): Account {
+    const isOvertaken = mishap.kind === 'hazard' || account.kind === 'input-incomplete';
+    const eager = isOvertaken && this.structure && findEager(this.structure, mishap.nets[0], changes, levels);
+    if (!eager) return account;
+    const { instance } = this.model.nodes[eager.gate];
+    const blame = `the gate "${instance}", which drives ${this.quote(eager.gate)}, does not wait for ${quoteList(this.names(eager.digit))}`;
+    return {
+      kind: account.kind,
+      nets: [...new Set([...account.nets, eager.gate])],
+      culprit: eager.gate,
+      text: `${blame}. So ${account.text}`,
+    };
+  }
+
+  private diagnosis({ levels }: Machine): Diagnosis {
+    return new Diagnosis(restingCircuit(this.model, levels));
+  }
+
   private orphan(net: Net, cause: Net, level: number): Account {
-    const enables = this.found?.waves[net].enables ?? [];
+    const enables = this.structure?.found.waves[net].enables ?? [];
     const overtaken = `it is still to ${level ? 'fall' : 'rise'} when ${this.quote(cause)} changes`;
     if (enables.includes(cause)) {
       const text = `the stage after ${this.quote(net)} completes without its ${level ? 'NULL' : 'DATA'} wave: ${overtaken}`;
@@ -130,7 +165,8 @@ export class Reporter {
   }
 
   /** Follows what each net waits for, from a channel until the chain closes or ends. */
-  private standstill({ levels, pins }: Machine): Account {
+  private standstill(machine: Machine): Account {
+    const { levels } = machine;
     const { nodes, inputs, outputs } = this.model;
     const chain = new Set<Net>();
     const waiting = outputs.find(
@@ -139,13 +175,17 @@ export class Reporter {
     let net: Net | undefined = waiting?.sense ?? inputs[0]?.rails[0];
     while (net !== undefined && !chain.has(net)) {
       chain.add(net);
-      net = awaitedBy(nodes[net], levels[net], pins[net], levels);
+      net = awaitedBy(net, machine);
     }
     const all = [...chain];
     const nets = all.slice(net === undefined ? 0 : all.indexOf(net)).filter((one) => nodes[one].kind !== 'sense');
     const shown = nets.length > 0 ? nets : (waiting?.rails ?? []);
+    const diagnosis = this.diagnosis(machine);
+    const cause = diagnosis.causeOf(all);
+    if (cause) return { kind: 'deadlock', nets: shown, text: cause.message, culprit: cause.culprit };
+    const advice = diagnosis.touchesDataLoop(nets) ? LOOP_ADVICE : HANDSHAKE_ADVICE;
     const ending =
-      net === undefined ? 'and the last cannot change for these inputs' : `and the last for the first. ${LOOP_ADVICE}`;
+      net === undefined ? 'and the last cannot change for these inputs' : `and the last for the first. ${advice}`;
     return {
       kind: 'deadlock',
       nets: shown,
@@ -191,9 +231,18 @@ export class Reporter {
   }
 }
 
-/** An input that a node's next change lacks, of the product that lacks fewest. */
-function awaitedBy({ moves, rivals, inputs }: Node, level: number, pins: number, levels: Uint8Array): Net | undefined {
-  const unmet = moves[1 - level].map(({ high, low }) => pinsIn((high & ~pins) | (low & pins)));
-  const [nearest = []] = unmet.sort((first, second) => first.length - second.length);
-  return rivals.some((rival) => levels[rival]) ? undefined : inputs[nearest[0]];
+/** What each way to a node's next change still lacks, the shortest first. A node that a rival shuts out has none. */
+function unmetOf(net: Net, { model, levels, pins }: Machine): Net[][] {
+  const { moves, rivals, inputs } = model.nodes[net];
+  if (rivals.some((rival) => levels[rival])) return [];
+  const unmet = moves[1 - levels[net]].map(({ high, low }) => pinsIn((high & ~pins[net]) | (low & pins[net])));
+  return unmet.map((some) => some.map((pin) => inputs[pin])).sort((first, second) => first.length - second.length);
+}
+
+/** Of the inputs that a node lacks by its shortest ways, the one that is itself nearest to changing. */
+function awaitedBy(net: Net, machine: Machine): Net | undefined {
+  const ways = unmetOf(net, machine);
+  const distance = (input: Net): number => unmetOf(input, machine).at(0)?.length ?? Number.MAX_SAFE_INTEGER;
+  const lacking = ways.filter(({ length }) => length === ways[0].length).flat();
+  return lacking.sort((first, second) => distance(first) - distance(second)).at(0);
 }

@@ -26,6 +26,8 @@ export interface Node {
   /** The other rails of its input digit, or the other half of its mutex. It cannot rise while one of them is high. */
   readonly rivals: readonly Net[];
   readonly location?: SourceLocation;
+  /** The name of the gate's instance. */
+  readonly instance?: string;
 }
 
 export interface Digit {

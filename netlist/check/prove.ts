@@ -49,8 +49,8 @@ export async function prove(netlist: Netlist, { effort = 1, seed = 1 }: ProofOpt
   return { verdict, ...(verdict === 'proved' && { method: outcome.method }), findings, reasons, assumptions };
 }
 
-function findingsOf(model: Model, reset: ResetState, { traces = [], found }: Outcome): Finding[] {
-  const reporter = new Reporter(model, reset, found);
+function findingsOf(model: Model, reset: ResetState, { traces = [], structure }: Outcome): Finding[] {
+  const reporter = new Reporter(model, reset, structure);
   if (reset.restless) return [reporter.oscillation(reset.restless)];
   const failures = traces.map((trace) => reporter.failure(trace));
   if (!reset.otherLevels) return failures;

@@ -9,9 +9,8 @@ import { findDigits } from './digits.js';
 import { Allowance, type Limits, Undecided } from './effort.js';
 import { hasRoom } from './liveness.js';
 import type { Digit } from './model.js';
-import { type Doubt, Oracle } from './oracle.js';
-import { Samples, type Stimulus } from './samples.js';
-import type { Solver } from './sat.js';
+import type { Doubt, Oracle } from './oracle.js';
+import type { Stimulus } from './samples.js';
 import { Separation } from './separation.js';
 import { findTwins, firesNext, startingCodes } from './state.js';
 import { digitAround, leadOf, type Waves } from './waves.js';
@@ -31,8 +30,8 @@ export interface Suspect {
  * The design is safe and never stops if this adds no suspects and throws no `Undecided`. Gives the digits of channels
  * that it does not show to go on getting tokens, as that depends on the data.
  */
-export function proveStages(found: Waves, solver: Solver, limits: Limits, seed: number, suspects: Suspect[]): Digit[] {
-  return new StageProof(found, new Oracle(found, new Samples(found, seed), solver, limits), limits, suspects).run();
+export function proveStages(found: Waves, oracle: Oracle, limits: Limits, suspects: Suspect[]): Digit[] {
+  return new StageProof(found, oracle, limits, suspects).run();
 }
 
 class StageProof {

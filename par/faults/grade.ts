@@ -148,7 +148,8 @@ function givenTest({ pinout }: RoutedCircuit, { vectors, tokens }: FaultOptions)
 function checkSound(circuit: RoutedCircuit, test: Test, seed: number): number {
   const { fault, report } = runCircuit(circuit, { ...test, seed, onRow() {} });
   const problem = fault?.message ?? (report.mismatches > 0 && plural(report.mismatches, 'wrong result'));
-  if (problem) throw new DesignError(`faults cannot be graded, as the device fails without any: ${problem}`);
+  if (problem)
+    throw new DesignError(`faults cannot be graded, as the device fails without any: ${problem}`, fault?.location);
   return report.tokens;
 }
 

@@ -30,7 +30,7 @@ export function trial(circuit: Circuit, tokens: Vectors, onTransition?: Transiti
   const ideal = emulate({ ...circuit, wirePs: new Int32Array(circuit.wirePs.length) }, tokens);
   if (ideal.emulation.fault) return undefined;
   const { fault } = routed.emulation;
-  if (fault && fault.kind !== 'livelock')
+  if (fault && fault.kind !== 'livelock' && fault.kind !== 'extra-token')
     return { kind: fault.kind, nets: fault.nets, timePs: fault.timePs, message: fault.message, gravity: 2 };
   return wrongToken(routed, ideal) ?? newHazard(routed, ideal);
 }

@@ -1,5 +1,5 @@
 /** Why the design stopped, did not route, or was refuted. */
-import { locate } from '../../netlist/errors.js';
+import { formatLocation, locate } from '../../netlist/errors.js';
 import type { Loader } from '../app/loader.js';
 import type { Player } from '../app/player.js';
 import { effect } from '../app/signal.js';
@@ -16,6 +16,7 @@ const TITLES = {
   'illegal-code': 'Illegal code',
   handshake: 'Handshake violation',
   livelock: 'Livelock',
+  'extra-token': 'Extra token',
 };
 
 export function faultPanel(state: State, loader: Loader, player: Player): HTMLElement {
@@ -47,7 +48,8 @@ export function faultPanel(state: State, loader: Loader, player: Player): HTMLEl
 }
 
 function describeStop(state: State, design: Design, stop: Stop, player: Player): Child {
-  const { kind, message, blocks, levels, culprit } = stop;
+  const { kind, message, location, blocks, levels, culprit } = stop;
+  const heading = [headline(TITLES[kind], message), location && hint(`The fault lies at ${formatLocation(location)}.`)];
   const origin = (block: number): Child => blockOrigin(design, block);
   const link = (block: number): Child => blockLink(state, block, 'Fault');
   const step = (block: number, at: number): HTMLElement => {
@@ -63,12 +65,12 @@ function describeStop(state: State, design: Design, stop: Stop, player: Player):
   const shown = blocks.slice(0, LINES_SHOWN);
   if (kind === 'deadlock') {
     const chain = h('ol', { className: 'chain', ariaLabel: 'Who waits for whom' }, shown.map(step));
-    return [headline(TITLES[kind], message), h('h2', {}, 'Who waits for whom'), chain];
+    return [heading, h('h2', {}, 'Who waits for whom'), chain];
   }
   const goBack = (): void => player.move({ kind: 'seek', toPs: culprit.timePs });
   return [
-    headline(TITLES[kind], message),
-    kind !== 'livelock' && [
+    heading,
+    (kind === 'illegal-code' || kind === 'handshake') && [
       h('h2', {}, 'The gate and the moment'),
       h(
         'p',

@@ -1,0 +1,56 @@
+/**
+ * Judges an output that has given more tokens than were due. A design may rightly do so: it may hold some from reset, or
+ * make two of one. So the count is held to other runs of the same device.
+ */
+import type { Vectors } from '../../netlist/channel.js';
+import { plural } from '../../netlist/wording.js';
+import type { Circuit } from '../circuit.js';
+import type { Emulation } from './emulation.js';
+import type { Link } from './surroundings.js';
+
+/** A longer run is not made twice, unless it has had a hazard. */
+const MOST_REPEATED_TRANSITIONS = 2e6;
+
+export interface Surplus {
+  readonly link: Link;
+  readonly message: string;
+}
+
+/** `rerun` gives how many tokens each channel passes in another run, or nothing if that fails. */
+export function findSurplus(
+  emulation: Emulation,
+  rerun: (circuit: Circuit, vectors: Vectors) => readonly number[] | undefined,
+): Surplus | undefined {
+  const { circuit, links } = emulation;
+  const inputs = links.filter(({ channel }) => channel.direction === 'input');
+  const fed = inputs.reduce((most, { stream }) => Math.max(most, stream?.length ?? 0), 0);
+  const excessOf = ({ count, stream }: Link): number => count - Math.max(fed, stream?.length ?? 0);
+  if (inputs.length === 0 || links.every((link) => excessOf(link) <= 0)) return undefined;
+  const fromReset = rerun(circuit, new Map());
+  const suspects = links.filter((link, at) => excessOf(link) > (fromReset?.[at] ?? 0));
+  const gave = ({ channel, count }: Link): string => `output "${channel.name}" gave ${plural(count, 'token')}`;
+  // A column that is shorter than the inputs' may only be a sample of what to expect.
+  const listed = suspects.find(({ stream }) => stream && stream.length >= fed);
+  if (listed)
+    return {
+      link: listed,
+      message: `${gave(listed)}, and ${listed.stream?.length} were expected. If it should give more, list them all`,
+    };
+  if (suspects.length === 0 || !isWorthRepeating(emulation)) return undefined;
+  const vectors = new Map(inputs.map(({ channel, stream }) => [channel.name, stream ?? []]));
+  const unhindered = rerun({ ...circuit, wirePs: new Int32Array(circuit.wirePs.length) }, vectors);
+  const dueOf = (link: Link): number => unhindered?.[links.indexOf(link)] ?? link.count;
+  const link = suspects.find((one) => one.count > dueOf(one));
+  return (
+    link && {
+      link,
+      message: `${gave(link)}, and gives ${dueOf(link)} with no wire delay. A glitch has passed for a token`,
+    }
+  );
+}
+
+/** Behind a mutex, other delays may rightly send a token another way. */
+function isWorthRepeating({ circuit, hazards, transitions }: Emulation): boolean {
+  const mayDiffer = circuit.wirePs.some(Boolean) && !circuit.blocks.some(({ kind }) => kind === 'mutex');
+  return mayDiffer && (hazards.size > 0 || transitions < MOST_REPEATED_TRANSITIONS);
+}

@@ -1,0 +1,250 @@
+/**
+ * Says why gates at rest go no further. A chain of who waits for whom nearly always closes, since every handshake is a
+ * ring, so that says little of the cause. This looks for a digit that raises no rail, and for a loop in the data itself.
+ */
+import { connectedSets, groupBy } from './datapath/graph.js';
+import { quoteList } from './wording.js';
+
+/** For gates that wait for each other with no loop in the data. */
+export const HANDSHAKE_ADVICE =
+  'These wait for each other through a handshake. Check the sense of each acknowledge, and that each request comes from the registers that take the data';
+
+type Digit = readonly number[];
+
+export interface NamedWord {
+  readonly name: string;
+  readonly digits: readonly Digit[];
+}
+
+/** Gates, each known by the net that it drives. A net that the surroundings drive has no terms. */
+export interface RestingCircuit {
+  readonly levels: ArrayLike<number>;
+  readonly inputs: readonly NamedWord[];
+  readonly outputs: readonly NamedWord[];
+  /** The nets on which the surroundings acknowledge the outputs. */
+  readonly outputAcks: readonly number[];
+  nameOf(net: number): string;
+  inverts(net: number): boolean;
+  /** Each least set of inputs that sets the gate, before any inversion. */
+  termsOf(net: number): readonly (readonly number[])[];
+}
+
+export interface Cause {
+  readonly message: string;
+  /** The gate to look at first. */
+  readonly culprit: number;
+}
+
+/** A digit that is NULL though all that it is made from has come. */
+interface Silence {
+  readonly rails: Digit;
+  /** The logic between the rails and the digits before them, the nearest first. */
+  readonly cone: ReadonlySet<number>;
+  /** The high rails of those digits. */
+  readonly arrived: readonly number[];
+}
+
+export class Diagnosis {
+  private readonly terms: (readonly (readonly number[])[])[];
+  private readonly readers: number[][];
+  /** The nets that carry tokens to an output. The rest are completion and acknowledges. */
+  private readonly data: Set<number>;
+  /** By rail: the digits of the channels, and those that completion shows. */
+  private readonly digits = new Map<number, Digit>();
+  private ruledOut?: ReadonlySet<number>;
+
+  constructor(private readonly circuit: RestingCircuit) {
+    this.terms = Array.from(circuit.levels, (_, net) => circuit.termsOf(net));
+    this.readers = this.terms.map(() => []);
+    for (const net of this.terms.keys()) for (const input of this.inputsOf(net)) this.readers[input].push(net);
+    this.data = this.findData();
+    const words = [...circuit.inputs, ...circuit.outputs];
+    const detected = [...this.terms.keys()].flatMap((net) => (this.data.has(net) ? [] : this.digitsDetectedBy(net)));
+    for (const rails of [...detected, ...words.flatMap(({ digits }) => digits)])
+      for (const rail of rails) this.digits.set(rail, rails);
+  }
+
+  /** `chain` is who waits for whom. */
+  causeOf(chain: readonly number[]): Cause | undefined {
+    const silence = this.findSilence(chain);
+    return silence ? this.describeSilence(silence) : this.wrongRail(chain);
+  }
+
+  /** Whether some rails of an output wait for a token that the logic before them has lost. */
+  hasLostToken(rails: readonly number[]): boolean {
+    return this.findSilence(rails) !== undefined;
+  }
+
+  /** Whether any of some nets lies on a loop that tokens go round. */
+  touchesDataLoop(nets: readonly number[]): boolean {
+    const starts = new Set(nets.filter((net) => this.data.has(net)));
+    return connectedSets(starts, (net) => this.dataInputsOf(net)).some(
+      (set) => set.length > 1 && set.some((net) => starts.has(net)),
+    );
+  }
+
+  /** Goes back through the registers that only pass a rail on, to the gate that made it or to an input's rail. */
+  originOf(rail: number): number {
+    const passed = new Set([rail]);
+    for (const net of passed) {
+      const [source, other] = this.dataInputsOf(net);
+      if (source !== undefined && other === undefined) passed.add(source);
+    }
+    return [...passed][passed.size - 1];
+  }
+
+  private isHigh(net: number): boolean {
+    return this.circuit.levels[net] === 1;
+  }
+
+  private inputsOf(net: number): number[] {
+    return [...new Set(this.terms[net].flat())];
+  }
+
+  private dataInputsOf(net: number): number[] {
+    return this.inputsOf(net).filter((input) => this.data.has(input));
+  }
+
+  /** Data never inverts. So what does is an acknowledge, as is a gate that reads only acknowledges. */
+  private findData(): Set<number> {
+    const { inputs, outputs, outputAcks } = this.circuit;
+    const acks = new Set([...outputAcks, ...[...this.terms.keys()].filter((net) => this.circuit.inverts(net))]);
+    for (const net of acks) {
+      for (const reader of this.readers[net])
+        if (this.inputsOf(reader).every((input) => acks.has(input))) acks.add(reader);
+    }
+    const data = new Set([...inputs, ...outputs].flatMap(({ digits }) => digits.flat()));
+    for (const net of data) for (const input of this.inputsOf(net)) if (!acks.has(input)) data.add(input);
+    return data;
+  }
+
+  /** To completion, any rail of a digit does as well as another. */
+  private digitsDetectedBy(net: number): Digit[] {
+    const partnersOf = (rail: number): string =>
+      String(
+        this.terms[net]
+          .flatMap((term) => (term.includes(rail) ? [term.filter((other) => other !== rail).join('&')] : []))
+          .sort(),
+      );
+    return [...groupBy(this.dataInputsOf(net), partnersOf).values()].filter(({ length }) => length > 1);
+  }
+
+  /** Looks behind each NULL digit of the chain, and behind each NULL digit that it then meets. */
+  private findSilence(chain: readonly number[]): Silence | undefined {
+    const isNull = (rails: Digit): boolean => !rails.some((rail) => this.isHigh(rail));
+    const digitsOf = (nets: readonly number[]): Digit[] =>
+      nets.map((net) => this.digits.get(net) ?? []).filter(({ length }) => length > 0);
+    const empty = new Set(digitsOf(chain).filter(isNull));
+    for (const rails of empty) {
+      const [cone, sources] = [new Set(rails), new Set<number>()];
+      for (const net of cone)
+        for (const input of this.dataInputsOf(net))
+          (this.digits.has(input) && !cone.has(input) ? sources : cone).add(input);
+      const before = [...new Set(digitsOf([...sources]))];
+      const arrived = before.flat().filter((rail) => this.isHigh(rail));
+      for (const digit of before.filter(isNull)) empty.add(digit);
+      if (arrived.length > 0 && !before.some(isNull) && !this.mayGoOn(arrived)) return { rails, cone, arrived };
+    }
+    return undefined;
+  }
+
+  /** Whether the token on some rails could yet go on, here or by another way, given a request or some other token. */
+  private mayGoOn(rails: readonly number[]): boolean {
+    this.ruledOut ??= this.findRuledOut();
+    const { ruledOut } = this;
+    const reached = new Set(rails);
+    for (const net of reached) {
+      for (const reader of this.readers[net].filter((other) => this.data.has(other))) {
+        const isOpen = (term: readonly number[]): boolean =>
+          term.includes(net) && !term.some((input) => ruledOut.has(input));
+        if (!this.isHigh(reader) && this.terms[reader].some(isOpen)) return true;
+        if (this.isHigh(reader) && !this.digits.has(reader)) reached.add(reader);
+      }
+    }
+    return false;
+  }
+
+  /** The nets that cannot rise for the tokens that have come: the other rails of their digits, and all that needs those. */
+  private findRuledOut(): Set<number> {
+    const others = [...this.digits].filter(
+      ([rail, rails]) => !this.isHigh(rail) && rails.some((other) => this.isHigh(other)),
+    );
+    const ruledOut = new Set(others.map(([rail]) => rail));
+    const isShut = (term: readonly number[]): boolean => term.some((input) => ruledOut.has(input));
+    for (const net of ruledOut) {
+      for (const reader of this.readers[net])
+        if (!this.isHigh(reader) && this.terms[reader].every(isShut)) ruledOut.add(reader);
+    }
+    return ruledOut;
+  }
+
+  private describeSilence(silence: Silence): Cause {
+    const { rails, arrived } = silence;
+    const first = this.firstSilent(silence);
+    const none = ['no rail', 'the rail', 'neither rail'][rails.length] ?? 'no rail';
+    const verb = rails.length === 1 ? 'does not fire' : 'fires';
+    const start = first === rails ? '' : ` It starts at ${this.quote(first)}.`;
+    const message = `${none} of ${this.digitName(rails)} ${verb} ${this.valuesOf(arrived)}.${start} Each value of the inputs must raise one rail`;
+    return { message, culprit: first[0] };
+  }
+
+  /** The rails of a digit inside logic are known only by their depending on the same digits. */
+  private firstSilent({ rails, cone, arrived }: Silence): Digit {
+    const supports = new Map(
+      arrived.flatMap((high, at) => (this.digits.get(high) ?? []).map((rail) => [rail, 1n << BigInt(at)] as const)),
+    );
+    const order = connectedSets(cone, (net) => this.dataInputsOf(net).filter((input) => cone.has(input))).flat();
+    for (const net of order)
+      supports.set(
+        net,
+        this.dataInputsOf(net).reduce((all, input) => all | (supports.get(input) ?? 0n), 0n),
+      );
+    const groups = groupBy(
+      order.filter((net) => !rails.includes(net)),
+      (net) => supports.get(net),
+    );
+    return [...groups.values()].find((nets) => nets.length > 1 && !nets.some((net) => this.isHigh(net))) ?? rails;
+  }
+
+  private digitName(rails: Digit): string {
+    const word = this.circuit.outputs.find(({ digits }) => digits.includes(rails));
+    if (!word) return `the digit ${this.quote(rails)}`;
+    return word.digits.length > 1 ? `digit ${word.digits.indexOf(rails)} of "${word.name}"` : `"${word.name}"`;
+  }
+
+  /** By the inputs' values, where the rails are theirs or have come from them unchanged. */
+  private valuesOf(arrived: readonly number[]): string {
+    const origins = new Set(arrived.map((rail) => this.originOf(rail)));
+    const values = this.circuit.inputs.flatMap(({ name, digits }) => {
+      const held = digits.map((rails) => rails.findIndex((rail) => origins.delete(rail)));
+      if (held.includes(-1)) return held.flatMap((value, digit) => (value < 0 ? [] : `${name}[${digit}] = ${value}`));
+      return `${name} = ${held.reduceRight((high, value, digit) => high * BigInt(digits[digit].length) + BigInt(value), 0n)}`;
+    });
+    if (origins.size === 0) return `for ${values.join(', ')}`;
+    return `while ${this.quote(arrived, 12)} ${arrived.length > 1 ? 'are' : 'is'} high`;
+  }
+
+  private wrongRail(chain: readonly number[]): Cause | undefined {
+    for (const [at, rail] of chain.entries()) {
+      const [gate, high] = [chain[at - 1], this.digits.get(rail)?.find((other) => this.isHigh(other))];
+      if (
+        at === 0 ||
+        high === undefined ||
+        this.isHigh(rail) ||
+        this.data.has(gate) ||
+        !this.terms[gate].every((term) => term.includes(rail))
+      )
+        continue;
+      const message = `${this.quote([gate])} waits for ${this.quote([rail])}, though that digit has come on ${this.quote([high])}`;
+      return { message: `${message}. Completion must take any one rail of a digit`, culprit: gate };
+    }
+    return undefined;
+  }
+
+  private quote(nets: readonly number[], most?: number): string {
+    return quoteList(
+      nets.map((net) => this.circuit.nameOf(net)),
+      most,
+    );
+  }
+}
