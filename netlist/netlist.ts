@@ -70,6 +70,24 @@ export interface Port {
   readonly bits: readonly Net[];
 }
 
+/** How a VHDL design declared itself, so that what is written of it still fits its bench. */
+export interface Entity {
+  /** The packages that its ports and generics need, each after those that it needs. */
+  readonly packages: readonly { readonly name: string; readonly source: string }[];
+  /** Its `library` and `use` clauses. */
+  readonly context: readonly string[];
+  /** The gates were made for the `initial` value of a generic that `isFixed`, and suit no other. */
+  readonly generics: readonly (Declared & { readonly isFixed: boolean })[];
+  /** `suffixes` name each bit from left to right: `(3).rail1`. */
+  readonly ports: readonly (Declared & { readonly suffixes: readonly string[] })[];
+}
+
+interface Declared {
+  readonly name: string;
+  readonly type: string;
+  readonly initial?: string;
+}
+
 /** A flat design. Each net that is read has one driver: a gate, an input's rail or an output's acknowledge. */
 export interface Netlist {
   readonly name: string;
@@ -80,6 +98,8 @@ export interface Netlist {
   readonly ports: readonly Port[];
   /** Cells whose definitions hold their state in a loop of several gates. Each is taken as one gate all the same. */
   readonly compoundCells?: readonly string[];
+  /** Absent if plain ports say as much, or if it cannot be written again. */
+  readonly entity?: Entity;
   /** The net that resets the design, as the source names it. */
   readonly reset?: { readonly name: string; readonly active: 'high' | 'low' };
 }

@@ -4,6 +4,7 @@ import { FlatDesign } from './elaborate/flatten.js';
 import { Library } from './elaborate/library.js';
 import type { Template } from './elaborate/template.js';
 import { chooseTop, designUnderTest, elaborateTop } from './elaborate/top.js';
+import { entityOf } from './elaborate/vhdl/entity.js';
 import { InputError, type Notice } from './errors.js';
 import { NetFinder } from './interface/bind.js';
 import { describedCells } from './interface/cells.js';
@@ -91,7 +92,8 @@ function read(context: Context, file: Interface | undefined, options: ReadOption
       `skipped the bench "${outermost.name}", and read the "${top.name}" that it tests`,
       outermost.at,
     );
-  const netlist = link(top, file, context);
+  const [linked, entity] = [link(top, file, context), entityOf(top)];
+  const netlist = entity ? { ...linked, entity } : linked;
   const [first] = context.takenByName;
   if (first) {
     const names = quoteList([...new Set(context.takenByName.map(({ name }) => name))]);

@@ -36,15 +36,28 @@ function slotsOf(expression: Expression, type: Type, scope: Scope): readonly num
   return coerce(evaluate(expression, scope, type), type, scope).slots;
 }
 
+/** SystemVerilog's `default` reaches down into the structs and unpacked arrays that it is not itself one of. */
+function elementSlots({ choices, value }: Aggregate['elements'][number], type: Type, scope: Scope): readonly number[] {
+  const isNested = type.kind === 'record' || (type.kind === 'array' && type.isUnpacked);
+  if (scope.language === 'vhdl' || !isNested || choices[0]?.kind !== 'others' || value.kind === 'aggregate')
+    return slotsOf(value, type, scope);
+  const own = evaluate(value, scope).type;
+  const isWhole = own.size === type.size && (own.kind === 'record' || (own.kind === 'array' && own.isUnpacked));
+  return slotsOf(isWhole ? value : { kind: 'aggregate', elements: [{ choices, value }] }, type, scope);
+}
+
 function recordAggregate({ elements }: Aggregate, type: RecordType, scope: Scope): Value {
+  for (const choice of elements.flatMap(({ choices }) => choices)) {
+    if (choice.kind === 'name' && !fieldNamed(type, choice.name))
+      scope.context.fail(`this record has no field "${choice.name}"`);
+  }
   const slots = type.fields.flatMap((field, position) => {
-    const names = (choice: Expression): boolean =>
-      choice.kind === 'others' || (choice.kind === 'name' && fieldNamed(type, choice.name) === field);
-    const element = elements.find(({ choices }, index) =>
-      choices.length > 0 ? choices.some(names) : index === position,
-    );
+    const names = (choice: Expression): boolean => choice.kind === 'name' && fieldNamed(type, choice.name) === field;
+    const element =
+      elements.find(({ choices }, index) => (choices.length > 0 ? choices.some(names) : index === position)) ??
+      elements.find(({ choices }) => choices[0]?.kind === 'others');
     if (!element) return scope.context.fail(`this aggregate gives no value to "${field.name}"`);
-    return slotsOf(element.value, field.type, scope);
+    return elementSlots(element, field.type, scope);
   });
   return { type, slots };
 }
@@ -64,7 +77,7 @@ function arrayAggregate({ elements }: Aggregate, hint: ArrayType | undefined, sc
   const named = new Map<number, readonly number[]>();
   let others: readonly number[] | undefined;
   for (const { choices, value } of elements) {
-    const slots = slotsOf(value, element, scope);
+    const slots = elementSlots({ choices, value }, element, scope);
     if (choices.length === 0) positional.push(slots);
     for (const choice of choices) {
       if (choice.kind === 'others') others = slots;

@@ -176,6 +176,15 @@ function addProcess({ declarations, body, at }: Process, outer: Scope, builder: 
   }
   const originOf = (net: Bit): Origin => ({ name: localName(builder, net), cell: 'assignment', location: at });
   const results = new Map(process.assignedNets.map((net) => [net, process.result(net)]));
+  const unsettled = process.unsettled(results);
+  if (unsettled !== undefined) {
+    const cause = `"${localName(builder, unsettled)}" depends on a variable that this process reads before it assigns it`;
+    context.notify(
+      'warning',
+      `${cause}. The circuit takes the new value, where a simulator may take the old. Assign it first`,
+      at,
+    );
+  }
   for (const [net, bit] of process.readsBack ? shareHeldNets(results, context.logic) : results) {
     if (bit >= 0) builder.drive(net, bit, { name: '', cell: '', location: at });
     else builder.drive(net, bit, originOf(net));

@@ -126,9 +126,7 @@ function run({ name, result, declarations, body, at }: FunctionDeclaration, scop
     scope.language === 'verilog' ? declareVariable({ kind: 'variable', name, type: result, at }, scope) : undefined;
   declareLocals(declarations, scope);
   const execution = new Execution(resolveType(result, scope));
-  return (
-    execution.runFunction(body, scope, named?.value) ?? scope.context.fail(`function "${name}" returns nothing`, at)
-  );
+  return execution.runFunction(body, scope, named) ?? scope.context.fail(`function "${name}" returns nothing`, at);
 }
 
 /** A function of a standard VHDL package, or one of Verilog's system functions. */

@@ -13,6 +13,7 @@ import type { Scope } from './scope.js';
 import { holderOf, type Template, type TemplateBuilder, type TemplatePort } from './template.js';
 import { evaluateRange } from './types.js';
 import { BIT, INTEGER, lengthOf, type Value, vectorValue, widthOf } from './value.js';
+import { isContextDetermined, sizeOf } from './verilog/sizing.js';
 
 type Pins = (Bit | undefined)[];
 
@@ -55,6 +56,7 @@ function wire(port: TemplatePort, { type, slots }: Value, actual: Expression, si
   // A number such as `0` fits any port.
   const isSizeless = value.type.kind === 'integer' && (copies.length === 1 || widthOf(value.type) === widthOf(INTEGER));
   const given = toBits(value, context, isSizeless ? type.size * copies.length : undefined);
+  if (scope.language === 'verilog' && copies.length === 1) warnIfWidened(actual, given, port, site);
   const fits = given.length === type.size || given.length === type.size * copies.length;
   const bits = fits ? given : fitToPort(vectorValue(given, value.type.isSigned), port, type.size, actual, site);
   for (let index = 0; index < copies.length * slots.length; index++) {
@@ -67,6 +69,21 @@ function wire(port: TemplatePort, { type, slots }: Value, actual: Expression, si
     if (pins[pin] !== undefined) context.fail(`port "${port.name}" of "${instance.name}" is connected twice`);
     if (bit !== UNKNOWN) pins[pin] = builder.netOf(bit, origin);
   }
+}
+
+/** The standard works out an expression at the width of its port. Icarus works it out alone, and then extends it. */
+function warnIfWidened(actual: Expression, bits: readonly Bit[], port: TemplatePort, { instance, scope }: Site): void {
+  if (actual.kind === 'fill' || !isContextDetermined(actual) || widthOf(sizeOf(actual, scope)) >= bits.length) return;
+  const { context } = scope;
+  const alone = evaluate(actual, scope);
+  const extended = resize(toBits(alone, context), bits.length, alone.type.isSigned);
+  if (extended.every((bit, index) => context.logic.simplify(context.logic.combine('^', bit, bits[index])) === ZERO))
+    return;
+  const cause = `the expression on port "${port.name}" of "${instance.name}" is worked out at the port's width, as the standard says`;
+  context.notify(
+    'warning',
+    `${cause}. Some simulators use its own, and get another value. Make the two widths the same`,
+  );
 }
 
 /** Verilog cuts or pads an actual of the wrong width, which is seldom what its author meant. */

@@ -42,9 +42,20 @@ export class Execution {
 
   constructor(private readonly resultType?: Type) {}
 
-  runFunction(body: readonly Statement[], scope: Scope, fallback: Value | undefined): Value | undefined {
+  /** `named` is the variable that has a Verilog function's result if it ends with no `return`. */
+  runFunction(body: readonly Statement[], scope: Scope, named: ValueBinding | undefined): Value | undefined {
+    const { context } = scope;
+    const { logic, at } = context;
+    if (named) named.assigned = ZERO;
     const reachesEnd = this.run(body, scope, ONE);
-    if (fallback && reachesEnd !== ZERO) this.give(fallback, scope, reachesEnd);
+    if (!named || reachesEnd === ZERO) return this.result;
+    const unassigned = logic.simplify(logic.and(reachesEnd, logic.not(named.assigned ?? ZERO)));
+    if (unassigned !== ZERO && logic.support(unassigned)) {
+      const message =
+        'this function can end with no value. A simulator may then give that of the last call, which the circuit does not keep';
+      context.notify('warning', message, at);
+    }
+    this.give(named.value, scope, reachesEnd);
     return this.result;
   }
 

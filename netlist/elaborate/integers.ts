@@ -154,8 +154,8 @@ export class Integers {
     const digitsOf = (constant: number): string =>
       BigInt.asUintN(width, this.valueOf(constant)).toString(2).padStart(width, '0');
     if (width === 0) return [];
-    if (!isVarying(integer)) return Array.from(digitsOf(integer), Number);
     this.context.spend((this.casesOf(integer).size * width) >> 3);
+    if (!isVarying(integer)) return Array.from(digitsOf(integer), Number);
     const cases = [...this.casesOf(integer)].map(([value, condition]) => ({ digits: digitsOf(value), condition }));
     return Array.from({ length: width }, (_, place) => {
       const conditions = cases.filter(({ digits }) => digits[place] === '1').map(({ condition }) => condition);

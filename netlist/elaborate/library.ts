@@ -13,7 +13,7 @@ function withoutImports(node: unknown): unknown {
 
 /** What a unit says, wherever it stands and whatever its letter case. */
 function fingerprint(unit: Module | Package): string {
-  const isPlace = (key: string): boolean => key === 'at' || key === 'isIncluded';
+  const isPlace = (key: string): boolean => ['at', 'isIncluded', 'source'].includes(key);
   return JSON.stringify(unit, (key, value) => (isPlace(key) ? undefined : withoutImports(value))).toLowerCase();
 }
 
@@ -128,10 +128,11 @@ export class Library {
     return isNamed ? top : this.configured(entity, block, context);
   }
 
-  /** Copies of a package add up, and where they declare one name differently the last one holds. */
-  packagesNamed(name: string, context: Context): Package[] {
+  /** Copies of a package add up, and where they declare one name differently the last one holds. `context` is told of that. */
+  packagesNamed(name: string, context?: Context): Package[] {
     const packages = this.packagesByName.get(name) ?? [];
-    if (name !== UNIT_PACKAGE && packages.length > 1) warnIfDifferent(packages[packages.length - 1], packages, context);
+    if (context && name !== UNIT_PACKAGE && packages.length > 1)
+      warnIfDifferent(packages[packages.length - 1], packages, context);
     return packages;
   }
 }

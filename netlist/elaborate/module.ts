@@ -97,6 +97,7 @@ function declareModule(module: Module, request: Request, context: Context) {
   const builder = new TemplateBuilder(module.name, module.language, module.at, context);
   const scope = new Scope(context, module.language);
   scope.builder = builder;
+  if (module.language === 'vhdl') builder.entity = { module, scope };
   scope.configuration = module.configuration;
   const ports = module.ports.map((port) => scope.declareObject(port));
   declareItems(module.items, request.parameters, scope);

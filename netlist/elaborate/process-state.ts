@@ -80,6 +80,21 @@ export class ProcessState {
     return [...this.transients.values()].find(({ assigned, isReadEarly }) => isReadEarly && assigned !== ZERO)?.name;
   }
 
+  /**
+   * A net that would change if the process ran once more. An assignment to a variable does not make a simulator run it
+   * again, but a circuit settles.
+   */
+  unsettled(results: ReadonlyMap<Bit, Bit>): Bit | undefined {
+    const { logic } = this;
+    if (!this.anyBlocking) return undefined;
+    const variables = new Map([...results].filter(([net]) => this.writes.get(net)?.blocking));
+    return [...results].find(([, bit]) => {
+      if (!logic.support(bit)?.some((net) => variables.has(net))) return false;
+      const differs = logic.simplify(logic.combine('^', bit, logic.substitute(bit, variables)));
+      return differs !== ZERO && logic.support(differs)?.includes(UNKNOWN) === false;
+    })?.[0];
+  }
+
   get assignedNets(): Bit[] {
     return [...this.writes.keys()];
   }

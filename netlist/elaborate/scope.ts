@@ -11,6 +11,7 @@ import type {
   TypeSyntax,
 } from '../syntax/tree.js';
 import type { Context } from './context.js';
+import type { Bit } from './logic.js';
 import type { ProcessState } from './process-state.js';
 import type { SetAside, Signal, TemplateBuilder } from './template.js';
 import type { Type, Value } from './value.js';
@@ -42,6 +43,8 @@ export interface ValueBinding {
   readonly value: { readonly type: Type; readonly slots: number[] };
   /** The offset of each slot, made at the first assignment so that a target is selected just as a value is. */
   offsets?: readonly number[];
+  /** For a Verilog function's result, the condition under which it has been assigned. */
+  assigned?: Bit;
 }
 
 export interface Overload {

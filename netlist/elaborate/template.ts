@@ -4,9 +4,10 @@ import type { CellModel } from '../cells/pins.js';
 import type { SourceLocation } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import type { Origin } from '../netlist.js';
-import type { Direction, Language } from '../syntax/tree.js';
+import type { Direction, Language, Module } from '../syntax/tree.js';
 import type { Context } from './context.js';
 import { type Bit, FIRST_NET, UNKNOWN } from './logic.js';
+import type { Scope } from './scope.js';
 import { BIT, type Type, type Value } from './value.js';
 
 /** Code that was not turned into gates. */
@@ -70,6 +71,8 @@ export interface Template {
   readonly totals: { readonly gates: number; readonly nets: number; readonly instances: number };
   /** A cell is one element on its ports, which an instance copies in place of a child. */
   readonly isCell: boolean;
+  /** A VHDL entity, with the scope that has its generics. */
+  readonly entity?: { readonly module: Module; readonly scope: Scope };
 }
 
 /** The widest assignment that becomes one gate. The sum of products of a wider one can be far larger than it is. */
@@ -85,6 +88,7 @@ export class TemplateBuilder implements Template {
   readonly totals = { gates: 0, nets: 0, instances: 1 };
   netCount = FIRST_NET;
   isCell = false;
+  entity: Template['entity'];
   private netsOfLogic?: Map<Bit, Bit>;
 
   constructor(

@@ -60,16 +60,13 @@ function resolveUnchecked(syntax: TypeSyntax, scope: Scope): Type {
   }
 }
 
-function resolveArray({ range, index, element: syntax, isDimension }: ArraySyntax, scope: Scope): Type {
+function resolveArray({ range, index, element: syntax, isUnpacked, isDimension }: ArraySyntax, scope: Scope): Type {
   const element = resolveType(syntax, scope);
   const type = range ? arrayOf(element, evaluateRange(range, scope)) : openArrayOf(element);
-  if (scope.language === 'verilog') return type;
-  const indices = index && typeNamed(index, scope);
-  return {
-    ...type,
-    isDimension,
-    firstIndex: range ? type.left : indices?.kind === 'integer' ? indices.bounds?.left : undefined,
-  };
+  if (scope.language === 'verilog') return isUnpacked ? { ...type, isUnpacked } : type;
+  const indices = range ? typeInRange(range, scope) : index && typeNamed(index, scope);
+  const { bounds, literals } = indices?.kind === 'integer' ? indices : INTEGER;
+  return { ...type, isDimension, isEnumerated: literals !== undefined, firstIndex: range ? type.left : bounds?.left };
 }
 
 /** The last name in something such as `work.rails.word(3 downto 0)`. */

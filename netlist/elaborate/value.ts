@@ -24,7 +24,10 @@ export interface ArrayType extends Sized, Range {
   readonly isOpen: boolean;
   /** Where a value of its VHDL type starts if it has no bounds of its own, as a literal has none. */
   readonly firstIndex?: number;
-  /** See `ArraySyntax`. */
+  /** Whether its indices are the literals of an enumeration. */
+  readonly isEnumerated?: boolean;
+  /** See `ArraySyntax` for these. */
+  readonly isUnpacked?: boolean;
   readonly isDimension?: boolean;
 }
 
@@ -122,8 +125,8 @@ export function openArrayOf(element: Type): ArrayType {
 
 /** The same type of array with other bounds. */
 export function withRange(type: ArrayType, range: Range, element = type.element): ArrayType {
-  const { name, isSigned, firstIndex, isDimension } = type;
-  return { ...arrayOf(element, range), name, isSigned, firstIndex, isDimension };
+  const { name, isSigned, firstIndex, isEnumerated, isDimension } = type;
+  return { ...arrayOf(element, range), name, isSigned, firstIndex, isEnumerated, isDimension };
 }
 
 /** The same type of array with no bounds. */

@@ -167,6 +167,7 @@ function store({ slots: targets, variable }: Place, value: Value, guard: Bit, bl
     targets.forEach((offset, index) => {
       if (offset !== UNKNOWN) slots[offset - FIRST_NET] = merged[index];
     });
+    if (variable.assigned !== undefined) variable.assigned = context.logic.or(variable.assigned, guard);
     process?.noteWrite(variable, scope.builder ? guard : ONE);
     return;
   }

@@ -30,5 +30,5 @@ export function withPortsOf(original: Netlist, rebuilt: Netlist): Netlist {
     .map((port) => ({ ...port, name: names.claim(port.name) }));
   const resetPort = added.find(({ bits }) => bits[0] === RESET);
   const reset = resetPort ? { name: resetPort.name, active: 'high' as const } : original.reset;
-  return { ...rebuilt, channels, ports: [...kept, ...added], reset };
+  return { ...rebuilt, channels, ports: [...kept, ...added], reset, entity: original.entity };
 }

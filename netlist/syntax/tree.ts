@@ -77,6 +77,8 @@ export interface ArraySyntax {
   /** The subtype of an open range. */
   readonly index?: Expression;
   readonly element: TypeSyntax;
+  /** Whether a Verilog declaration puts the range after the name. */
+  readonly isUnpacked?: boolean;
   /** Whether it is a further dimension of the VHDL array that holds it. */
   readonly isDimension?: boolean;
 }
@@ -152,6 +154,8 @@ export interface ObjectDeclaration extends Located {
   readonly direction?: Direction;
   /** Procedural code cannot drive a Verilog wire, so naming it there does not make it the bench's. */
   readonly isWire?: boolean;
+  /** How an entity writes the type and the default of a port or a generic. */
+  readonly source?: { readonly type: string; readonly initial?: string };
 }
 
 export interface FunctionDeclaration extends Located {
@@ -176,6 +180,7 @@ export interface Import extends Located {
   readonly name: string;
   /** The one item that it asks for, unless it asks for all. */
   readonly only?: string;
+  readonly library?: string;
 }
 
 export type Declaration =
@@ -311,6 +316,8 @@ export interface Package extends Located {
   readonly name: string;
   readonly language: Language;
   readonly declarations: readonly Declaration[];
+  /** The whole of a VHDL package and its body, as written. */
+  readonly source?: string;
 }
 
 export interface Units {

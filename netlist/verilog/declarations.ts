@@ -76,7 +76,7 @@ export function parseHead(cursor: Cursor, declared: Item[]): Head {
   const before = parseQualifiers(cursor);
   const base = cursor.nested(() => parseBaseType(cursor, declared));
   const sign = parseQualifiers(cursor) ?? before;
-  const type = cursor.is('[') ? parseDimensions(cursor, base ?? BIT_SYNTAX) : base;
+  const type = cursor.is('[') ? parseDimensions(cursor, base ?? BIT_SYNTAX, false) : base;
   skipTiming(cursor);
   return { type: sign ? { kind: sign, base: type } : type, netWord, isVariable: base !== undefined && !netWord };
 }
@@ -140,12 +140,17 @@ function parseEnumeration(cursor: Cursor, declared: Item[]): TypeSyntax {
 }
 
 /** Wraps a type in any ranges that come next, the first outermost. `[8]` means `[0:7]`. */
-export function parseDimensions(cursor: Cursor, element: TypeSyntax): TypeSyntax {
+export function parseDimensions(cursor: Cursor, element: TypeSyntax, isUnpacked = true): TypeSyntax {
   if (!cursor.is('[')) return element;
   const isDynamic = cursor.peek().word === ']' || (cursor.peek().word === '$' && cursor.peek(2).word === ']');
   if (isDynamic) cursor.skipPast(']');
   const range = isDynamic ? undefined : parseRange(cursor);
-  return { kind: 'array', range, element: cursor.nested(() => parseDimensions(cursor, element)) };
+  return {
+    kind: 'array',
+    range,
+    isUnpacked,
+    element: cursor.nested(() => parseDimensions(cursor, element, isUnpacked)),
+  };
 }
 
 export function parseRange(cursor: Cursor): Expression {

@@ -182,7 +182,7 @@ function parseBased(cursor: Cursor, size: number | undefined): Expression {
   if (digits === undefined || size === 0 || !Number.isInteger(size ?? 1)) {
     cursor.fail(`"${size ?? ''}${token.text}" is not a valid number`, token);
   }
-  const width = size ?? Math.max(32, digits.length);
+  const width = size ?? Math.max(32, digits.replace(/^0+/, '').length);
   const sized = digits.padStart(width, digits[0] === '1' ? '0' : digits[0]).slice(-width);
   const isSigned = literal.startsWith('s');
   // Netlist writers spell plain integers so.

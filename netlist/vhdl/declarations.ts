@@ -1,5 +1,5 @@
 import { integerOf, nameOf, rootName } from '../syntax/build.js';
-import type { Cursor } from '../syntax/cursor.js';
+import type { Cursor, Token } from '../syntax/cursor.js';
 import type {
   ArraySyntax,
   ComponentConfiguration,
@@ -13,6 +13,9 @@ import type {
 import { parseSpecification } from './configuration.js';
 import { parseExpression, parseName, parseRangeOrExpression } from './expressions.js';
 import { parseEnd, parseStatements } from './statements.js';
+
+/** The source from one token up to another. */
+export type TextOf = (from: Token, to: Token) => string;
 
 const DIRECTIONS = new Map<string, Direction>([
   ['in', 'input'],
@@ -55,7 +58,7 @@ export function parseUse(cursor: Cursor, declarations: Declaration[]): void {
     const isStandard = /^(ieee|std|unisim|simprim)$/i.test(library);
     if (!name || name.toLowerCase() === 'all') continue;
     const only = item.toLowerCase() === 'all' ? undefined : item;
-    declarations.push({ kind: 'import', name: isStandard ? `$${name.toLowerCase()}` : name, only, at });
+    declarations.push({ kind: 'import', name: isStandard ? `$${name.toLowerCase()}` : name, only, library, at });
   }
   cursor.expect(';');
 }
@@ -71,27 +74,32 @@ function parseSubtype(cursor: Cursor): TypeSyntax {
 }
 
 /** `a, b : in std_logic := '0'`, wherever it stands. */
-function parseObjects(cursor: Cursor, kind: ObjectDeclaration['kind']): ObjectDeclaration[] {
+function parseObjects(cursor: Cursor, kind: ObjectDeclaration['kind'], textOf?: TextOf): ObjectDeclaration[] {
   if (cursor.isAny('type', 'function', 'package')) cursor.fail(`a ${cursor.token.word} as a generic is not supported`);
   while (cursor.acceptAny('signal', 'constant', 'shared', 'variable', 'file'));
   const names = cursor.list(() => ({ at: cursor.at, name: cursor.name() }));
   cursor.expect(':');
   const direction = DIRECTIONS.get(cursor.acceptAny(...DIRECTIONS.keys()) ?? 'in');
-  const type = parseSubtype(cursor);
+  const written = <T>(parse: (cursor: Cursor) => T): [T, string] => {
+    const start = cursor.token;
+    return [parse(cursor), textOf?.(start, cursor.token) ?? ''];
+  };
+  const [type, typeText] = written(parseSubtype);
   cursor.acceptAny('bus', 'register');
-  const initial = cursor.accept(':=') ? parseExpression(cursor) : undefined;
-  return names.map(({ name, at }) => ({ kind, name, type, initial, direction, at }));
+  const [initial, initialText] = cursor.accept(':=') ? written(parseExpression) : [];
+  const source = textOf && { type: typeText, initial: initialText };
+  return names.map(({ name, at }) => ({ kind, name, type, initial, direction, source, at }));
 }
 
-function parseInterfaceList(cursor: Cursor, kind: ObjectDeclaration['kind']): ObjectDeclaration[] {
-  const parseOne = (): ObjectDeclaration[] => (cursor.is(')') ? [] : parseObjects(cursor, kind));
+function parseInterfaceList(cursor: Cursor, kind: ObjectDeclaration['kind'], textOf?: TextOf): ObjectDeclaration[] {
+  const parseOne = (): ObjectDeclaration[] => (cursor.is(')') ? [] : parseObjects(cursor, kind, textOf));
   return cursor.between('(', () => cursor.list(parseOne, ';'), ')').flat();
 }
 
 /** The generics and ports of an entity or a component. */
-export function parseHeader(cursor: Cursor): Pick<ComponentDeclaration, 'parameters' | 'ports'> {
+export function parseHeader(cursor: Cursor, textOf?: TextOf): Pick<ComponentDeclaration, 'parameters' | 'ports'> {
   const parseClause = (word: string, kind: 'parameter' | 'signal'): ObjectDeclaration[] =>
-    cursor.is(word) ? cursor.between(word, () => parseInterfaceList(cursor, kind), ';') : [];
+    cursor.is(word) ? cursor.between(word, () => parseInterfaceList(cursor, kind, textOf), ';') : [];
   return { parameters: parseClause('generic', 'parameter'), ports: parseClause('port', 'signal') };
 }
 

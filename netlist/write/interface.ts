@@ -2,7 +2,12 @@
 import type { Channel } from '../channel.js';
 import { portsOf } from '../datapath/ports.js';
 import { InputError } from '../errors.js';
-import { type Net, type Netlist, type Port, RESET } from '../netlist.js';
+import { type Entity, type Net, type Netlist, type Port, RESET } from '../netlist.js';
+
+export interface WrittenPort extends Port {
+  /** Its own VHDL type, in place of a vector. */
+  readonly declared?: Entity['ports'][number];
+}
 
 /** Which bit of a port, by the index that the source would give it. */
 export function indexAt({ range = [0, 0] }: Port, position: number): number {
@@ -10,13 +15,21 @@ export function indexAt({ range = [0, 0] }: Port, position: number): number {
 }
 
 /** A design keeps its own ports, so that it fits its old bench, unless a channel lies inside it or is scattered. */
-export function portsFor({ ports, channels, reset, gates }: Netlist): Port[] {
+export function portsFor({ ports, channels, reset, gates }: Netlist, entity?: Entity): WrittenPort[] {
   const own = ports.map((port): Port => {
     const isNatural = port.range?.every((bound) => bound >= 0) ?? true;
     return isNatural ? port : { ...port, range: [port.bits.length - 1, 0] };
   });
-  const finder = new PortFinder(own);
-  const kept = channels.every((channel) => finder.describe(channel)) ? own : portsOf(channels).filter(isNotReset);
+  const declarations = new Map(entity?.ports.map((declared) => [declared.name, declared]));
+  const typed = own.map((port): WrittenPort => {
+    const declared = declarations.get(port.name);
+    return declared?.suffixes.length === port.bits.length ? { ...port, declared } : port;
+  });
+  const holdsChannels = (some: readonly WrittenPort[]): boolean => {
+    const finder = new PortFinder(some);
+    return channels.every((channel) => finder.describe(channel));
+  };
+  const kept = (entity ? [typed, own] : [own]).find(holdsChannels) ?? portsOf(channels).filter(isNotReset);
   const isReset = reset || gates.some((gate) => 'resetTo' in gate && gate.resetTo !== undefined);
   if (!isReset || !kept.every(isNotReset)) return kept;
   return [...kept, { name: reset?.active === 'low' ? 'rst_n' : 'rst', direction: 'input', bits: [RESET] }];
@@ -26,7 +39,7 @@ function isNotReset({ direction, bits }: Port): boolean {
   return direction === 'output' || !bits.includes(RESET);
 }
 
-export function interfaceText({ channels, reset }: Netlist, ports: readonly Port[]): string {
+export function interfaceText({ channels, reset }: Netlist, ports: readonly WrittenPort[]): string {
   const finder = new PortFinder(ports);
   const section = (direction: Channel['direction']): string => {
     const lines = channels
@@ -50,9 +63,9 @@ function refuse({ name }: Channel): never {
 }
 
 class PortFinder {
-  private readonly places = new Map<string, { port: Port; position: number }[]>();
+  private readonly places = new Map<string, { port: WrittenPort; position: number }[]>();
 
-  constructor(ports: readonly Port[]) {
+  constructor(ports: readonly WrittenPort[]) {
     for (const port of ports) {
       for (const [position, net] of port.bits.entries()) {
         const key = `${port.direction} ${net}`;
@@ -80,13 +93,37 @@ class PortFinder {
       for (const step of stepsFor(port, position, nets)) {
         const bits = nets.map((_, digit) => `${position + step * digit} ${port.name}`);
         if (!nets.every((net, digit) => port.bits[position + step * digit] === net && !used.has(bits[digit]))) continue;
+        const suffix = commonSuffix(
+          port,
+          nets.map((_, digit) => position + step * digit),
+        );
+        if (suffix === undefined) continue;
         for (const bit of bits) used.add(bit);
-        const first = indexAt(port, position);
-        return port.range ? `${port.name}[${line(indexAt(port, position + step) - first, first)}]` : port.name;
+        return port.name + suffix;
       }
     }
     return undefined;
   }
+}
+
+const INDEX = /(?<=[[( ])-?\d+/g;
+
+/** What follows a port's name in the names of some of its bits, with `i` counting them. */
+function commonSuffix(port: WrittenPort, positions: readonly number[]): string | undefined {
+  const suffixes = positions.map(
+    (position) => port.declared?.suffixes[position] ?? (port.range ? `[${indexAt(port, position)}]` : ''),
+  );
+  const [starts, seconds] = [suffixes[0], suffixes[1] ?? suffixes[0]].map(
+    (suffix) => suffix.match(INDEX)?.map(Number) ?? [],
+  );
+  const withIndices = (spell: (slope: number, start: number) => string): string => {
+    let dimension = 0;
+    return suffixes[0].replace(INDEX, () => spell(seconds[dimension] - starts[dimension], starts[dimension++]));
+  };
+  const isEven = suffixes.every(
+    (suffix, digit) => suffix === withIndices((slope, start) => String(start + slope * digit)),
+  );
+  return isEven ? withIndices(line) : undefined;
 }
 
 /** The shortest first. */

@@ -1,16 +1,18 @@
 /** A netlist with everything named for one language, so that a writer need only spell it. */
-import { type Net, type Netlist, ONE, type Port, RESET, ZERO } from '../netlist.js';
+import { type Entity, type Net, type Netlist, ONE, type Port, RESET, ZERO } from '../netlist.js';
 import { fileName } from '../source.js';
 import { plural } from '../wording.js';
 import { type Cell, Cells } from './cells.js';
 import { commentText, Identifiers, type Naming } from './identifiers.js';
-import { indexAt, portsFor } from './interface.js';
+import { indexAt, portsFor, type WrittenPort } from './interface.js';
 
 export interface Dialect extends Naming {
   readonly constants: readonly [string, string];
   readonly bitOf: (port: string, index: number) => string;
   /** Whether a design may read its own outputs. */
   readonly readsOutputs: boolean;
+  /** Whether it can declare a design as its VHDL entity did. */
+  readonly keepsEntity: boolean;
 }
 
 export interface Instance {
@@ -24,7 +26,8 @@ export interface Instance {
 export class Schematic {
   readonly name: string;
   /** Their names are not yet escaped. */
-  readonly ports: readonly Port[];
+  readonly ports: readonly WrittenPort[];
+  readonly entity?: Entity;
   readonly cells = new Map<Cell, string>();
   readonly wires: string[] = [];
   readonly instances: Instance[];
@@ -42,7 +45,10 @@ export class Schematic {
     const units = new Identifiers(dialect);
     this.identifiers = new Identifiers(dialect);
     this.name = this.spell(units.exact(netlist.name));
-    this.ports = portsFor(netlist).map((port) => ({ ...port, name: this.identifiers.exact(port.name) }));
+    this.entity = dialect.keepsEntity ? netlist.entity : undefined;
+    for (const { name } of this.entity?.packages ?? []) units.exact(name);
+    for (const { name } of this.entity?.generics ?? []) this.identifiers.exact(name);
+    this.ports = portsFor(netlist, this.entity).map((port) => ({ ...port, name: this.identifiers.exact(port.name) }));
     const outputs = this.nameNetsByPorts();
     const cells = new Cells(netlist.reset?.active === 'low');
     const uses = netlist.gates.map((gate) => cells.use(gate));
@@ -62,6 +68,11 @@ export class Schematic {
     return this.identifiers.spell(name);
   }
 
+  /** A name that nothing else in the design has. */
+  fresh(text: string): string {
+    return this.identifiers.plain(text);
+  }
+
   /** Gives the outputs' bits. */
   private nameNetsByPorts(): [bit: string, net: Net][] {
     const { netNames, dialect } = this;
@@ -78,8 +89,9 @@ export class Schematic {
     return outputs;
   }
 
-  private bitName(port: Port, position: number): string {
+  private bitName(port: WrittenPort, position: number): string {
     const name = this.spell(port.name);
+    if (port.declared) return name + port.declared.suffixes[position];
     return port.range ? this.dialect.bitOf(name, indexAt(port, position)) : name;
   }
 

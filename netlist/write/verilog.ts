@@ -14,6 +14,7 @@ export const verilog = {
   or: ' | ',
   bitOf: (port: string, index: number) => `${port}[${index}]`,
   readsOutputs: true,
+  keepsEntity: false,
   write,
 } as const;
 

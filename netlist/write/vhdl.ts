@@ -1,9 +1,9 @@
 /** VHDL-93, which is also VHDL-2008. Every gate takes one picosecond, as in the Verilog. */
-import type { Port } from '../netlist.js';
 import { basicGatesOf } from './basic-gates.js';
 import type { GateCell } from './cells.js';
 import { conditionsOf, not, spell } from './formula.js';
-import { vhdlNaming } from './identifiers.js';
+import { commentText, vhdlNaming } from './identifiers.js';
+import type { WrittenPort } from './interface.js';
 import { inLines, type Schematic } from './schematic.js';
 
 export const vhdl = {
@@ -14,10 +14,13 @@ export const vhdl = {
   or: ' or ',
   bitOf: (port: string, index: number) => `${port}(${index})`,
   readsOutputs: false,
+  keepsEntity: true,
   write,
 } as const;
 
 interface Unit {
+  readonly context?: readonly string[];
+  readonly generics?: string;
   readonly ports: string;
   readonly declarations?: readonly string[];
   readonly statements: readonly string[];
@@ -26,14 +29,24 @@ interface Unit {
 /** An entity must come before its use, so the design is last. */
 function write(schematic: Schematic, heading: readonly string[], isBasic: boolean): string {
   const { name, ports, wires, instances, copies, cells } = schematic;
-  const declare = ({ name, direction, range }: Port): string => {
-    const type = range ? `_vector(${range.join(range[0] < range[1] ? ' to ' : ' downto ')})` : '';
-    return `\n    ${schematic.spell(name)} : ${direction === 'input' ? 'in' : 'out'} std_logic${type}`;
+  const { packages = [], context, generics = [] } = schematic.entity ?? {};
+  const declare = ({ name, direction, range, declared }: WrittenPort): string => {
+    const plain = range ? `std_logic_vector(${range.join(range[0] < range[1] ? ' to ' : ' downto ')})` : 'std_logic';
+    return `\n    ${schematic.spell(name)} : ${direction === 'input' ? 'in' : 'out'} ${declared ? withDefault(declared) : plain}`;
   };
+  const fixed = generics
+    .filter(({ isFixed }) => isFixed)
+    .map((generic) => ({ ...generic, copy: schematic.fresh(`built ${generic.name}`) }));
   const design = {
+    context,
+    generics: generics.map((generic) => `${schematic.spell(generic.name)} : ${withDefault(generic)}`).join('; '),
     ports: `${ports.map(declare).join(';')}\n  `,
-    declarations: signals(wires),
+    declarations: [...fixed.map((generic) => `constant ${generic.copy} : ${withDefault(generic)};`), ...signals(wires)],
     statements: [
+      ...fixed.map(({ name, copy }) => {
+        const message = `these gates were made for the default value of ${commentText(name).replaceAll('"', '?')}`;
+        return `assert ${schematic.spell(name)} = ${copy} report "${message}" severity failure;`;
+      }),
       ...instances.map(
         ({ cell, name, nets, comment }) =>
           `${name} : entity work.${cell} port map (${nets.join(', ')});${comment ? ` -- ${comment}` : ''}`,
@@ -44,14 +57,24 @@ function write(schematic: Schematic, heading: readonly string[], isBasic: boolea
   const models = [...cells].map(([cell, name]) =>
     entity(name, cell.kind === 'mutex' ? MUTEX : isBasic ? ofBasicGates(cell) : byBehaviour(cell)),
   );
-  return [...heading.map((line) => `-- ${line}`), '', ...models, entity(name, design)].join('\n');
+  return [
+    ...heading.map((line) => `-- ${line}`),
+    '',
+    ...packages.map(({ source }) => `${source}\n`),
+    ...models,
+    entity(name, design),
+  ].join('\n');
 }
 
-function entity(name: string, { ports, declarations = [], statements }: Unit): string {
+function withDefault({ type, initial }: { readonly type: string; readonly initial?: string }): string {
+  return initial === undefined ? type : `${type} := ${initial}`;
+}
+
+function entity(name: string, { context = [], generics, ports, declarations = [], statements }: Unit): string {
   const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
   return [
-    'library ieee; use ieee.std_logic_1164.all;',
-    `entity ${name} is\n  port (${ports});\nend;`,
+    ...new Set(['library ieee; use ieee.std_logic_1164.all;', ...context]),
+    `entity ${name} is\n${generics ? `  generic (${generics});\n` : ''}  port (${ports});\nend;`,
     `architecture ncl of ${name} is`,
     ...indented(declarations),
     'begin',

@@ -2,7 +2,7 @@
 import { InputError, type Notice } from '../errors.js';
 import { type Net, type Netlist, ONE, type Port } from '../netlist.js';
 import { readDesign } from '../read.js';
-import { plural } from '../wording.js';
+import { plural, quoteList } from '../wording.js';
 import { BASIC_GATES_TIMING } from './basic-gates.js';
 import { commentText } from './identifiers.js';
 import { interfaceText } from './interface.js';
@@ -40,7 +40,22 @@ export function writeDesign(netlist: Netlist, options: WriteOptions = {}): Write
   const text = dialect.write(schematic, heading, basicGates);
   const inferred = surroundingsIn(text, language === 'vhdl' ? 'design.vhd' : 'design.v');
   const needsInterface = inferred !== surroundingsOf(netlist, schematic.ports);
-  return { text, interfaceText: interfaceText(netlist, schematic.ports), needsInterface, notices };
+  return {
+    text,
+    interfaceText: interfaceText(netlist, schematic.ports),
+    needsInterface,
+    notices: [...notices, ...librariesNeeded(schematic)],
+  };
+}
+
+/** A package of another library is not copied, for its types would then be other than the bench's. */
+function librariesNeeded({ entity }: Schematic): Notice[] {
+  const names =
+    entity?.context.flatMap((clause) => /^library (?!ieee;)\w+; use (\w+\.\w+)/.exec(clause)?.[1] ?? []) ?? [];
+  if (names.length === 0) return [];
+  return [
+    { severity: 'note', message: `the ports keep their types, so this file needs the package ${quoteList(names)}` },
+  ];
 }
 
 function caveatsOfBasicGates({ gates }: Netlist): Notice[] {

@@ -111,7 +111,8 @@ describe.each(LANGUAGES)('%s that is written', (language) => {
   it.skipIf(!hasPeer).each(designs.filter(([name]) => SIMULATED.test(name)))(
     'gives the same tokens in a simulator, for %s',
     async (name, load) => {
-      const netlist = await load();
+      // This bench has only vectors to put on the ports.
+      const netlist = { ...(await load()), entity: undefined };
       const vectors = randomVectors(netlist.channels, 8);
       const { columns, rows } = runUnplaced(netlist, { vectors });
       for (const basicGates of /awkward|uncle/.test(name) ? [false, true] : [false]) {

@@ -30,6 +30,14 @@ describe('a design past a limit is refused', () => {
     ['a wide signal', verilog('wire [1 << 30:0] w = 0;'), 'bits in one signal'],
     ['a wide constant', verilog("assign y_1 = 999999999'b0;"), 'bits in one signal'],
     ['a wide replication', verilog('assign y_1 = {99999{{99999{a_1}}}};'), 'bits in one signal'],
+    ['a wide cast', verilog("assign y_1 = 999999999'(a_1);"), 'bits in one signal'],
+    ['a wide slice', verilog('assign y_1 = a_1 + a_1[0 +: 999999999];'), 'bits in one signal'],
+    ['a wide conversion', vhdl('', 'y <= to_unsigned(0, 999999999)(0);'), 'bits in one signal'],
+    [
+      'a large power',
+      vhdl('constant n : integer := 3 ** 999999999;', "y <= a when n > 0 else '0';"),
+      'bits in one signal',
+    ],
     ['a wide array of instances', verilog('TH11 g[99999999:0] (y_1, a_1);'), 'gates'],
     [
       'a hierarchy that doubles',

@@ -43,7 +43,7 @@ describe.each(samples)('$design with $cells', (sample) => {
       content: save(content, COMMENTS[name.replace(/.*\./, '')]),
     }));
     const withoutColumns = (design: object): string =>
-      JSON.stringify(design, (key, value) => (key === 'column' ? 0 : value));
+      JSON.stringify(design, (key, value) => (key === 'column' ? 0 : value)).replaceAll('\\t', '  ');
     expect(withoutColumns(saved.netlist)).toBe(withoutColumns(netlist));
   });
 

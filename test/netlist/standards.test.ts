@@ -79,6 +79,17 @@ describe('SystemVerilog', () => {
       (a) => (a & 1 ? -2 : -1),
     ],
     ['a signed struct', 'struct packed signed { logic h, l; } p; assign p = a, y = p;', (a) => (a << 30) >> 30],
+    ['a signed field', 'struct packed { logic signed [1:0] f; } p; assign p = a, y = p.f;', (a) => (a << 30) >> 30],
+    [
+      'a default for an array of arrays',
+      "localparam logic [1:0] T [2][2] = '{default: 2'd1}; assign y = {T[1][0], T[0][1]};",
+      () => 5,
+    ],
+    [
+      'a default before a named field',
+      "struct packed { logic [1:0] h, l; } p; assign p = '{default: 1, l: 2}, y = p;",
+      () => 6,
+    ],
     ['negative powers', 'assign y = {2 ** -1 == 0, (-1) ** -3 == -1, 1 ** -2 == 1, 0 ** 0 == 1};', () => 15],
     ['an arm that is not taken and has no value', 'localparam N = 0, D = 8 / N; assign y = N == 0 ? a : D;', (a) => a],
     [
@@ -134,6 +145,32 @@ describe('SystemVerilog', () => {
   ])('refuses %s', (body, message, before) =>
     expect(refusal(() => read(verilog(body, before), { io }))).toContain(message),
   );
+
+  it.each([
+    [
+      'logic [3:0] t; always @(a) begin y = t; t = a; end',
+      '"y[3]" depends on a variable that this process reads before',
+    ],
+    [
+      'function [3:0] f(input i); if (i) f = a; endfunction\nassign y = f(a[0]);',
+      'this function can end with no value',
+    ],
+  ])('warns that a simulator may differ on %s', (body, message) => {
+    expect(read(verilog(body), { io }).notices).toMatchObject([
+      { severity: 'warning', message: expect.stringContaining(message) },
+    ]);
+  });
+
+  it('widens an expression to its port, and warns that not every simulator does', () => {
+    const files = verilog(
+      'pass u(a[1:0] + a[3:2], y);',
+      'module pass(input [3:0] i, output [3:0] o); assign o = i; endmodule',
+    );
+    expectFunction(files, (a) => (a & 3) + (a >> 2));
+    expect(read(files, { io }).notices).toMatchObject([
+      { message: expect.stringContaining("worked out at the port's width") },
+    ]);
+  });
 
   it('shares a gate that holds within a process, unless that would make a glitch', () => {
     const first = 'if (a[0] & a[1]) y[0] = 1; else if (!a[0] & !a[1]) y[0] = 0;';

@@ -60,9 +60,10 @@ interface Operand {
 
 /** Only `std_logic_arith` mixes signs, and gives the unsigned side a bit more. */
 function operandsOf(values: readonly Value[], encoding: Encoding): Operand[] {
+  const mixes = values.some(({ type }) => type.name === 'signed');
   return values.map((value) => {
     if (!isVector(value.type)) return { value, isSigned: false };
-    const isSigned = encoding.isSigned && value.type.name !== 'unsigned';
+    const isSigned = encoding.isSigned && !(mixes && value.type.name === 'unsigned');
     return { value, isSigned, length: value.type.size + Number(encoding.isSigned && !isSigned) };
   });
 }

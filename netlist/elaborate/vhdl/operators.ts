@@ -6,6 +6,7 @@ import { callOperator } from '../call.js';
 import type { Context } from '../context.js';
 import { asLiteralOf, forEachCase, isNumber, toBits, toCondition, toInteger } from '../convert.js';
 import { evaluate } from '../evaluate.js';
+import { isLarge } from '../integers.js';
 import type { Bit } from '../logic.js';
 import {
   calculate,
@@ -84,11 +85,13 @@ export function evaluateVhdlOperation(operation: Operation, scope: Scope, hint?:
   // Where the left side decides, the right is often meaningless: `i > 0 and a(i - 1) = '1'`.
   const isDecided =
     left.type.kind === 'bit' && left.slots[0] === (operator === '&' ? ZERO : operator === '|' ? ONE : undefined);
-  if (isDecided && (left.type.name === 'boolean' || hint?.kind === 'bit')) return left;
+  const isLazy = left.type.name === 'boolean' || left.type.name === 'bit' || hint?.kind === 'bit';
+  if (isDecided && isLazy && !isVector(hint ?? left.type)) return left;
   const right = evaluateSide(
     operation.right,
     SHIFTS.has(operator) ? undefined : isBitwise(operator) ? (hint ?? left.type) : left.type,
   );
+  scope.context.spend((left.slots.length + right.slots.length) >> 4);
   return callOperator(nameOf(operator), [left, right], scope, hint) ?? applyBinary(operator, left, right, scope, hint);
 }
 
@@ -174,7 +177,8 @@ function applyBinary(operator: string, left: Value, right: Value, scope: Scope, 
   const operate = (first: bigint, second: bigint): bigint =>
     operator === '**' ? power(first, second, context) : calculate(operator, first, second, context);
   const { type } = left.type.kind === 'integer' && left.type.name ? left : integerValue(0);
-  return { type, slots: [context.integers.apply(toInteger(left, context), toInteger(right, context), operate)] };
+  const result = context.integers.apply(toInteger(left, context), toInteger(right, context), operate);
+  return isLarge(result) ? context.unsupported('an integer of more than 53 bits') : { type, slots: [result] };
 }
 
 function power(base: bigint, exponent: bigint, context: Context): bigint {
@@ -184,10 +188,14 @@ function power(base: bigint, exponent: bigint, context: Context): bigint {
   return base ** exponent;
 }
 
-/** The type of the vector that decides how some operands are read: a signed one if there is one. */
+/**
+ * The type of the vector that decides how some operands are read: a signed one if there is one. Beside a plain vector, a
+ * number can only be what a Synopsys operator gave, which is a plain vector too.
+ */
 function leading(values: readonly Value[]): Type | undefined {
   const vectors = values.map(({ type }) => type).filter(isVector);
-  return vectors.find(({ name }) => name === 'signed') ?? vectors.find(({ name }) => name) ?? vectors[0];
+  const named = (wanted: string): Type | undefined => vectors.find(({ name }) => name === wanted);
+  return named('std_logic_vector') ?? named('signed') ?? vectors.find(({ name }) => name) ?? vectors[0];
 }
 
 /** A lone bit applies to every bit of a vector. */

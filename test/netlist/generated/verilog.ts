@@ -33,6 +33,8 @@ class ModuleWriter extends VerilogExpressions {
       this.instances,
       this.table,
       this.gates,
+      this.memory,
+      this.structure,
       this.reals,
     ];
     this.items.push(dice.pick(this.isSystemVerilog ? [...kinds, this.packed, this.packaged] : kinds).call(this, name));
@@ -105,6 +107,8 @@ class ModuleWriter extends VerilogExpressions {
           .join(' ')} ${fallback()} endcase`,
       () => `${count(dice.between(1, 3))} ${inner([{ name: counter }])}`,
       () => `begin ${count(2).replace('; ', `; ${value(1)} && `)} ; ${target.name} = ${target.name} + ${counter}; end`,
+      () =>
+        `begin ${counter} = ${dice.between(0, 3)}; while (${counter} > 0) begin ${inner([{ name: counter }])} ${counter} = ${counter} - 1; end end`,
       () => `repeat (${dice.between(0, 2)}) ${inner()}`,
       () => `if (1) {${target.name}, ${counter}} = {${dice.between(33, 40)}{1'b1}} & ${value(1)};`,
       () => {
@@ -180,6 +184,28 @@ class ModuleWriter extends VerilogExpressions {
     );
   }
 
+  /** An array that a process fills, with a counter of its own width, and then reads. */
+  private memory(): string {
+    const { dice } = this;
+    const counter = dice.pick(['integer', 'reg [2:0]', 'reg signed [3:0]']);
+    return `reg ${this.vector().text} m [${dice.pick(['0:3', '3:0'])}]; ${counter} k; reg [11:0] r; assign y = r;
+      always @(a or u or s or t) begin for (k = 0; k < 4; k = k + 1) m[k] = ${this.onSignals(1, [{ name: 'k' }])};
+      m[a[5:4]] = ${this.onSignals(1)}; r ${dice.word('= <=')} ${this.expression([{ name: 'm[a[1:0]]' }, { name: 'm[2]' }], 1)}; end`;
+  }
+
+  /** Ports in the old style, expressions on pins, arrays of instances, primitives and recursion. */
+  private structure(name: string): string {
+    const { dice } = this;
+    const sign = (): string => dice.pick(['', 'signed']);
+    this.units.push(`module ${name}_part(i, o); parameter N = 2; input ${sign()} [N - 1:0] i; output [N - 1:0] o;
+      function automatic integer sum; input integer n; sum = n < 1 ? ${dice.between(-3, 3)} : n + sum(n - 1); endfunction
+      assign o = ${this.expression([{ name: 'i' }, { name: 'N' }, { name: 'sum(N)' }], 2)}; endmodule`);
+    // Icarus 11 does not widen an expression to its port, so this one is as wide already.
+    const pin = (): string => `5'sd0 + ${dice.word('u s t')} ${dice.word('+ - & >>> *')} ${dice.word('u s t')}`;
+    return `${name}_part #(5) one(${pin()}, y[4:0]); ${name}_part row[${dice.pick(['0:1', '1:0'])}] (${dice.word('a[3:0] a[2:1]')}, y[8:5]);
+      ${dice.word('and or xor nand nor xnor')} each[1:0] (y[10:9], a[1:0], a[5]); ${dice.word('buf not')} (y[11], u < s);`;
+  }
+
   /** Threshold gates with weights and a reset, which hold between their two conditions. */
   private gates(name: string): string {
     const { dice } = this;
@@ -211,13 +237,14 @@ class ModuleWriter extends VerilogExpressions {
       assign y = a[1] ? (a[0] ? N : B) : a[0] ? $rtoi(X) : {X ${dice.word('< >= ==')} N, 4'd0} + $clog2(B);`;
   }
 
+  /** No field is signed, as Icarus 11 loses that. */
   private packed(): string {
     const { dice } = this;
     const sign = (): string => dice.pick(['', 'signed']);
     const parts = ['pair.high', 'pair.low', 'pair', 'grid', 'grid[0]', 'grid[2]', 'grid[u[0]]', 'FIRST', 'SECOND'].map(
       (name) => ({ name }),
     );
-    return `typedef struct packed { logic ${sign()} [2:0] high; logic [3:0] low; } pair_t; pair_t pair; logic [2:0][1:0] grid;
+    return `typedef struct packed { logic [2:0] high; logic [3:0] low; } pair_t; pair_t pair; logic [2:0][1:0] grid;
       typedef enum logic ${sign()} [3:0] { FIRST = ${dice.between(0, 6)}, SECOND } order_t;
       assign pair = ${this.onSignals(1)}; assign grid = ${this.onSignals(1)}; assign y = ${this.expression(parts, 2)};`;
   }

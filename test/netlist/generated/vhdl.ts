@@ -45,6 +45,7 @@ class EntityWriter extends VhdlExpressions {
       this.table,
       this.overloads,
       this.gates,
+      this.composite,
     ];
     const body = dice.pick(kinds).call(this, name);
     return [
@@ -237,6 +238,30 @@ class EntityWriter extends VhdlExpressions {
     );
     const entry = `rom(1 + boolean'pos(a(0) = '1') + 2 * boolean'pos(a(1) = '1'))`;
     return `y <= ${this.bits(OUTPUT_BITS, [...this.names, [entry, kind], [entry, kind], ['both.entry', kind]], 2)};`;
+  }
+
+  /** Arrays of two dimensions and of records, aliases, conversions, and the attributes that number them. */
+  private composite(): string {
+    const { dice, names } = this;
+    const range = (low: number, high: number): string =>
+      dice.oneIn(2) ? `${low} to ${high}` : `${high} downto ${low}`;
+    const bit = (): string => this.expression('std_logic', names, 1);
+    const index = (): string => `g'${dice.word('left right low high')}(1), g'${dice.word('left right low high')}(2)`;
+    this.declarations.push(
+      `type grid is array (${range(0, 1)}, ${range(1, 2)}) of std_logic; signal g : grid;`,
+      `type pair is record hi, lo : std_logic; end record; type pairs is array (natural range <>) of pair; signal p : pairs(${range(2, 4)});`,
+      `alias turned : std_logic_vector(${range(3, 8)}) is a; type state is (idle, busy, done); type codes is array (state) of bit_vector(1 downto 0);`,
+      `constant code : codes := (busy => "${dice.digits(2)}", idle => "${dice.digits(2)}", others => "${dice.digits(2)}");`,
+      `function ends(v : std_logic_vector) return std_logic_vector is variable n : integer range v'low to v'high + 1; begin
+        while n < v'high and v(n) = '${dice.digits(1)}' loop n := n + 1; end loop; return v(n) & v(v'${dice.word('low high')}); end;`,
+    );
+    const searched = dice.pick(['turned', 'not turned', 'a & a(0)', 'to_x01(a)', '(1 => a(0), 0 => a(1), 2 => a(2))']);
+    // GHDL 2.0 finds no signals to wait on in a concurrent aggregate of two dimensions.
+    return `process (a) begin g <= ((${bit()}, ${bit()}), (2 => ${bit()}, 1 => ${bit()})); end process;
+      p <= pair'(${bit()}, a(1)) & pair'(lo => a(2), hi => ${bit()}) & pair'(others => a(3));
+      y(11 downto 6) <= g(${index()}) & g(${index()}) & p(${dice.between(2, 4)}).hi & p(p'left).lo & turned(${dice.between(3, 8)}) & turned(4);
+      y(5 downto 2) <= ends(${searched}) & to_stdlogicvector(code(state'val(${this.expression('integer', names, 1)} mod 3)));
+      (y(0), y(1)) <= a(5 downto 4);`;
   }
 
   /** Functions and operators that only their types tell apart. */
