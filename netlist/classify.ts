@@ -10,6 +10,8 @@ import { outline, readRtl } from './rtl.js';
 import type { SourceFile } from './source.js';
 import { causeOf } from './wording.js';
 
+const TRANSISTOR_REMEDY = 'Say what its module is under "cells" in an interface file, such as a "MUTEX" or a "TH22"';
+
 /** Any sign of NCL settles it, so that a broken NCL design gets the error that is about NCL. */
 export async function readVerilogAsItIs(
   sources: readonly SourceFile[],
@@ -38,6 +40,8 @@ export async function readVerilogAsItIs(
   if (!(top instanceof InputError) && attempt(() => hasNclElements(top)) === true) throw asNcl;
   return readRtl(sources, modules, options).catch((error) => {
     if (isClocked) throw error;
+    if (/primitive "r?[npc]mos"/.test(asNcl.message))
+      throw new InputError(`${causeOf(asNcl)}. ${TRANSISTOR_REMEDY}`, asNcl.location);
     // With no clock and no gate to go by, a fault that both readers meet is told in the words of our own.
     throw top instanceof InputError && isSameFault(top, error) ? asNcl : withoutClock(error, asNcl);
   });
@@ -45,11 +49,10 @@ export async function readVerilogAsItIs(
 
 /** State in a design with no clock is either a slip or the point of it, and a flip-flop mends neither. */
 function withoutClock(error: unknown, asNcl?: InputError): unknown {
+  if (!(error instanceof InputError)) return error;
   const [fault] =
-    (error instanceof InputError &&
-      /^cannot convert the (latch|combinational loop)\b.*?"(?=\. | and \d+ more)/.exec(causeOf(error))) ||
-    [];
-  if (!(error instanceof InputError) || !fault) return error;
+    /^cannot convert the (latch|combinational loop)\b.*?"( and \d+ more)?(?=\. )/.exec(causeOf(error)) ?? [];
+  if (!fault) return error;
   const slip = fault.includes('the latch') ? 'give it a value on every path' : 'take the loop out';
   const clockless = asNcl
     ? `read it with --as ncl, and name its channels with --io. As it stands, ${causeOf(asNcl)}`

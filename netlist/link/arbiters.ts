@@ -1,6 +1,6 @@
 /** Finds the cross-coupled gates of a design that arbitrate. A set-reset latch is drawn alike, and is told by how it is used. */
 import { holds, MUTEX } from '../cells/behaviour.js';
-import { connectedSets } from '../datapath/graph.js';
+import { connectedSets, groupBy } from '../datapath/graph.js';
 import type { Bit } from '../elaborate/logic.js';
 import type { Element } from '../elaborate/template.js';
 import { type Loop, type Side, sidesOf } from './cross-coupling.js';
@@ -37,7 +37,9 @@ export function findArbiters(elements: readonly Element[], circuit: Circuit, rea
   const tangles = connectedSets(candidates, (gate) => finder.driversOf(gate, candidates)).filter(
     ({ length }) => length > 1,
   );
-  const coupled = tangles.flatMap((tangle) => finder.crossCoupledIn(new Set(tangle)));
+  const looped = tangles.flatMap((tangle) => finder.crossCoupledIn(new Set(tangle)));
+  for (const gate of looped.flatMap(({ gates }) => gates)) candidates.delete(gate);
+  const coupled = [...looped, ...finder.holdingPairsIn(candidates)];
   return coupled.length > 0 ? thoseLeftFree(coupled, circuit, reading) : [];
 }
 
@@ -80,6 +82,14 @@ class LoopFinder {
       }
     }
     return found;
+  }
+
+  /** A process may arbitrate with no loop, by leaving both grants as they are when both sides ask. */
+  holdingPairsIn(gates: ReadonlySet<Element>): Arbiter[] {
+    const holding = [...gates].filter((gate) => holds(gate.behaviour) || gate.inputs.includes(this.outputOf(gate)));
+    const grants = new Set(holding.map((gate) => this.outputOf(gate)));
+    const alike = groupBy(holding, ({ inputs }) => String(inputs.filter((net) => !grants.has(net)).sort()));
+    return [...alike.values()].flatMap((some) => (some.length > 1 && this.asArbiter(some)) || []);
   }
 
   /** The gates on all turns through one gate that are no longer than some length, for each length that adds any. */

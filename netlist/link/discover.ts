@@ -25,13 +25,14 @@ export class Discoverer {
 
   constructor(private readonly circuit: Circuit) {}
 
-  /** With no resets known, each lone input is also tried as one. */
+  /** With no resets known, each lone input is also tried as one, those that most gates read first. */
   discover(ports: SortedPorts, resets: readonly Reset[]): Discovery | undefined {
     const { wiring, resetFinder } = this.circuit;
     const found = this.withResets(ports, resets);
     if (found || resets.length > 0) return found;
     const lone = ports.loose.filter(({ direction, bits }) => direction === 'input' && bits.length === 1);
-    for (const port of lone.slice(0, MOST_RESETS_TRIED)) {
+    const reach = ({ bits }: Strand): number => wiring.readersOf(wiring.flat.root(bits[0])).length;
+    for (const port of lone.sort((first, second) => reach(second) - reach(first)).slice(0, MOST_RESETS_TRIED)) {
       const rest = { ...ports, loose: ports.loose.filter((other) => other !== port) };
       const other = this.withResets(rest, [resetFinder.resetOn(wiring.flat.root(port.bits[0]), port.name)]);
       if (!other || !this.isStoppedByReset(other.reading)) continue;

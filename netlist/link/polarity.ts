@@ -104,13 +104,17 @@ export class PolaritySearch {
     return { reading, outcome: this.trials.run(reading, LONG_TRIAL) };
   }
 
-  /** The first variant that works, or else the one that gets furthest. Held in reset, a design may still pass some values. */
+  /**
+   * The first variant that works, or else the one that gets furthest. It must not get there by shutting a channel out,
+   * nor by a reset that is held, which may still let some values pass.
+   */
   private improve(known: Tried): Tried | undefined {
     let best = known;
     for (const tried of known.outcome.works ? [] : this.triedVariants(known)) {
-      const { works, fault, behind, progress, outputTokens } = tried.outcome;
+      const { works, fault, behind, idle, progress, outputTokens } = tried.outcome;
       if (works) return tried;
-      const isSound = !fault || tried.reading.resets === known.reading.resets;
+      const silences = [...idle].some((channel) => !known.reading.channels.includes(channel));
+      const isSound = !silences && (!fault || tried.reading.resets === known.reading.resets);
       const isFurther = known.outcome.fault
         ? progress > best.outcome.progress
         : !fault && behind.size < best.outcome.behind.size;
@@ -125,7 +129,9 @@ export class PolaritySearch {
       const tried = variant === known.reading ? known : this.tryOut(variant);
       yield tried;
       // An input that is never asked for DATA most likely asks with its other level.
-      const unasked = [...tried.outcome.unasked].filter((channel) => this.isGuessed(channel));
+      const unasked = [...tried.outcome.idle].filter(
+        (channel) => channel.direction === 'input' && this.isGuessed(channel),
+      );
       if (unasked.length > 0) yield this.tryOut(withAcksTurned(variant, unasked));
     }
   }
@@ -153,17 +159,18 @@ export class PolaritySearch {
     if (!outcome.fault || outcome.outputTokens > 0) return [];
     for (let seed = 1; seed < SEEDS && !this.trials.isSpent; seed++)
       if (this.trials.run(reading, { seed }).outputTokens > 0) return [];
-    const isStuck = reading.channels.every((channel) => channel.direction === 'output' || outcome.unasked.has(channel));
+    const isStuck = reading.channels.every((channel) => channel.direction === 'output' || outcome.idle.has(channel));
     const isWeak = (channel: Channel): boolean =>
-      (isStuck && outcome.unasked.has(channel)) || !polarityByPath(channel, wiring);
+      (isStuck && channel.direction === 'input') || !polarityByPath(channel, wiring);
     return reading.channels.filter((channel) => this.isGuessed(channel) && isWeak(channel));
   }
 
-  /** Whether tokens pass with the other level too, and are not the same. */
+  /** Whether as many tokens pass with the other level, and are not the same. */
   private isDoubtful(reset: Reset, reading: Reading): boolean {
     if (!reset.isGuessed || this.trials.isSpent) return false;
     const other = this.tryOut(withResetTurned(reading, reset)).outcome;
     if (other.fault || other.outputTokens === 0) return false;
-    return other.values !== this.tryOut(reading).outcome.values;
+    const own = this.tryOut(reading).outcome;
+    return other.progress >= own.progress && other.values !== own.values;
   }
 }

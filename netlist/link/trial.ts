@@ -15,6 +15,8 @@ import type { Wiring } from './wiring.js';
 const TOKENS = 3;
 /** Inputs get this many more tokens at most, where an output is slow to get its own. */
 const SPARE_TOKENS = 64;
+/** How many gates an input may move before the next one changes, as gates that arbitrate may not bear a tie. */
+const HEAD_START = 32;
 /** Work is counted in gates looked at: so many for each gate of the design, and so many more. */
 const WORK = { settling: [8, 200], trial: [48, 100_000], allTrials: [256, 4_000_000] } as const;
 
@@ -43,8 +45,8 @@ export interface Outcome {
   readonly outputTokens: number;
   /** The channels that fell short. */
   readonly behind: ReadonlySet<Channel>;
-  /** The inputs that were never asked for DATA. */
-  readonly unasked: ReadonlySet<Channel>;
+  /** Those that never moved at all. */
+  readonly idle: ReadonlySet<Channel>;
   /** The outputs' first values, to compare with another trial's. */
   readonly values: string;
 }
@@ -180,7 +182,7 @@ class Trial {
       progress: fault === 'handshake' ? 0 : all.reduce((sum, one) => sum + tokensOf(one), 0),
       outputTokens: outputs.reduce((most, one) => Math.max(most, tokensOf(one)), 0),
       behind,
-      unasked: channelsOf(inputs.filter(({ waves }) => waves === 0)),
+      idle: channelsOf(all.filter(({ waves }) => waves === 0)),
       values: outputs.map(({ values }) => values.slice(0, wantedWaves >> 1)).join(';'),
     };
   }
@@ -196,6 +198,7 @@ class Trial {
       const level = ++input.waves % 2;
       for (const rails of input.digits)
         this.simulator.set(rails[(scramble(key + rails[0]) >>> 0) % rails.length], level);
+      this.simulator.settle(HEAD_START);
     }
     return sending.length > 0;
   }

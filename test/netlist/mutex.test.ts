@@ -61,6 +61,19 @@ const DRAWINGS: Record<string, [string, string?]> = {
   'one process': [
     'always @* if (p && !s) {r, s} <= 2; else if (q && !r) {r, s} <= 1; else {r, s} <= 0; assign {u, v} = {r, s};',
   ],
+  'a process that holds when both ask': [
+    'always @* case ({p, q}) 0: {r, s} = 0; 1: {r, s} = 1; 2: {r, s} = 2; endcase assign {u, v} = {r, s};',
+  ],
+  'a process with a state': [
+    `reg [1:0] owner;
+    always @* case (owner) 0: if (p) owner = 1; else if (q) owner = 2; 1: if (!p) owner = 0; default: if (!q) owner = 0; endcase
+    assign {v, u} = owner;`,
+  ],
+  'processes that wait': [
+    `always begin wait (p && !s); r = 1; wait (!p); r = 0; end
+    always begin wait (q && !r); s = 1; wait (!q); s = 0; end
+    assign {u, v} = {r, s};`,
+  ],
   'two primitives': ['eager (u, p, q, v); polite (v, q, p, u);', HALVES],
   'a request that is a product': ['nand (a, p, ~rst, b), (b, q, a); assign u = ~a, v = ~b;'],
 };
@@ -73,7 +86,8 @@ describe('cross-coupled gates are a mutex', () => {
   });
 
   it.each(Object.entries(DRAWINGS))('%s', (_, [body, more]) => {
-    const { netlist } = read(pick(body, more));
+    const { netlist, notices } = read(pick(body, more));
+    expect(notices.map(({ severity }) => severity)).toEqual(['note']);
     expect(mutexesIn(netlist)).toBe(1);
     expect(netlist.reset?.name).toBe('rst');
     expectFair(netlist);
