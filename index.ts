@@ -1,6 +1,7 @@
 export { assembleFasm } from './bitstream/assemble.js';
 export { decodeBitstream, encodeBitstream } from './bitstream/container.js';
 export { dumpFasm } from './bitstream/dump.js';
+export { type OpenOptions, openDesign } from './cli/api.js';
 export { type ExploreOptions, explore, readSuite, type SlurmOptions, type Suite } from './cli/explore/explore.js';
 export { type Viewer, type ViewOptions, view } from './cli/view/view.js';
 export type { Architecture } from './fabric/architecture.js';
@@ -24,7 +25,7 @@ export { type WriteOptions, type WriteResult, writeDesign } from './netlist/writ
 export { exportBlif } from './par/blif.js';
 export { type BuildOptions, type BuildReport, type BuildResult, build } from './par/build.js';
 export { type Constraints, readConstraints, writeConstraints } from './par/constraints.js';
-export { type OpenOptions, type OpenResult, openDesign } from './par/convert.js';
+export type { OpenResult } from './par/convert.js';
 export { analyseCycle, type CycleAnalysis } from './par/cycle/analysis.js';
 export type { SweepRow } from './par/explore/outcome.js';
 export type { PassAxis } from './par/explore/passes.js';

@@ -88,7 +88,10 @@ export function withConversionFlags(command: Command): Command {
   const mappings = ['relaxed', 'strict', 'baseline'];
   return command
     .addOption(
-      new Option('--as <kind>', 'what Verilog is to be read as (default: what it shows)').choices(['ncl', 'boolean']),
+      new Option('--as <kind>', 'what Verilog or VHDL is to be read as (default: what it shows)').choices([
+        'ncl',
+        'boolean',
+      ]),
     )
     .option('--reset <port>', "a Boolean design's reset; PORT=0 or PORT=1 also gives its active level")
     .option('--no-reset', 'take no port of a Boolean design as its reset')

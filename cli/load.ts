@@ -9,6 +9,7 @@ import { DEFAULT_TOKENS } from '../fabric/emulator/run.js';
 import { exhaustiveVectors, randomVectors } from '../fabric/emulator/stimulus.js';
 import type { Channel, Vectors } from '../netlist/channel.js';
 import { InputError } from '../netlist/errors.js';
+import type { Recorded } from '../netlist/frontends/front-end.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { isBooleanFormat, type SourceFile } from '../netlist/source.js';
 import { readVectors } from '../netlist/vectors.js';
@@ -21,6 +22,7 @@ import type { BuildFlags, DesignFlags, FeedFlags } from './flags.js';
 import { setSubject } from './heading.js';
 import { includeFrom } from './include.js';
 import { passOptions } from './pass-flags.js';
+import { Recording } from './recording.js';
 import { describeChannels } from './summary.js';
 import { say, sayNotices, showProgress } from './terminal.js';
 
@@ -38,6 +40,8 @@ export interface DesignFiles {
   readonly sources: readonly SourceFile[];
   readonly includes: readonly SourceFile[];
   readonly interfaceFile?: SourceFile;
+  /** What an installed front end made of the sources. */
+  readonly translation?: Recorded;
 }
 
 export function looksLikeBitstream({ name, content }: ReturnType<typeof readFile>): boolean {
@@ -57,28 +61,22 @@ export async function loadDesign(paths: readonly string[], flags: BuildFlags): P
   }
   const { openDesign } = await import('../par/convert.js');
   const interfaceFile = findInterface(paths[0], flags);
-  const includes: SourceFile[] = [];
-  const allFiles: SourceFile[] = [...files];
-  const include = includeFrom(flags.includeFolder);
-  const noteInclude: typeof include = (name, from) => {
-    const file = include(name, from);
-    if (file && !allFiles.some((known) => known.name === file.name)) allFiles.push(file);
-    if (file && !includes.some((known) => known.name === name)) includes.push({ name, content: file.content });
-    return file;
-  };
+  const recording = new Recording(includeFrom(flags.includeFolder));
   const { netlist, notices, conversion } = await openDesign(files, {
     ...openOptions(flags),
     interfaceFile,
-    include: noteInclude,
+    include: recording.include,
+    frontEnds: recording.frontEnds,
   });
   if (conversion && flags.io !== undefined)
     throw new InputError('a converted design has a channel for each port. Leave out --io', { file: paths[0] });
   if (!conversion) refuseConversionFlags(flags, paths[0]);
-  setSubject({ files: allFiles, top: netlist.name });
+  setSubject({ files: [...files, ...recording.found], top: netlist.name });
   sayNotices(notices);
   say(describeChannels(netlist, conversion ? undefined : interfaceFile?.name));
   const readSeconds = (performance.now() - startedAt) / 1000;
-  const read = { conversion, readSeconds, files: { sources: files, includes, interfaceFile } };
+  const { includes, translation } = recording;
+  const read = { conversion, readSeconds, files: { sources: files, includes, interfaceFile, translation } };
   return { netlist: flags.basicGates ? asBasicGates(netlist) : netlist, ...read };
 }
 

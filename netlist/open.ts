@@ -6,20 +6,26 @@ import { type BooleanReading, type BooleanSource, finish } from './boolean/finis
 import { topsOf } from './boolean/outline.js';
 import { Stage } from './boolean/yosys/stage.js';
 import { readVerilogAsItIs } from './classify.js';
-import { attempt, InputError } from './errors.js';
+import { InputError } from './errors.js';
+import type { FrontEnds } from './frontends/front-end.js';
+import { namedFiles } from './frontends/named-files.js';
+import { readVhdlAsItIs, readVhdlRtl } from './frontends/read.js';
 import { EXTENSIONS, includeAmong } from './parse.js';
 import { type ReadOptions, type ReadResult, readDesign } from './read.js';
 import { outline, readRtl } from './rtl.js';
-import { decodeText, isBooleanFormat, type SourceFile } from './source.js';
+import { isBooleanFormat, type SourceFile } from './source.js';
 
 export interface SourceOptions extends ReadOptions {
-  /** What Verilog is to be read as. Without it, the design shows which it is. */
+  /** What Verilog or VHDL is to be read as. Without it, the design shows which it is. */
   readonly as?: 'ncl' | 'boolean';
   /** A Boolean design's reset: a port's name, with `=0` or `=1` for its active level if need be, or false for none. */
   readonly reset?: string | false;
+  /** The programs that read VHDL RTL and full SystemVerilog. */
+  readonly frontEnds?: FrontEnds;
 }
 
 const isBlif = ({ name }: SourceFile): boolean => /\.e?blif$/i.test(name);
+const isVhdl = ({ name }: SourceFile): boolean => EXTENSIONS.vhdl.test(name);
 const isVerilog = ({ name }: SourceFile): boolean => EXTENSIONS.verilog.test(name);
 
 export async function readSources(
@@ -28,28 +34,14 @@ export async function readSources(
 ): Promise<ReadResult | BooleanReading> {
   const netlistFile = sources.find(isBooleanFormat);
   if (netlistFile) return finish(await readNetlistFormat(netlistFile, sources, options), options.reset);
-  const other = sources.find((file) => !isVerilog(file));
+  const other = sources.find((file) => !isVerilog(file) && !isVhdl(file));
   if (other && options.as === 'boolean') {
-    throw new InputError('only Verilog, .bench, BLIF and Yosys JSON can be converted', { file: other.name });
+    throw new InputError('only Verilog, VHDL, .bench, BLIF and Yosys JSON can be converted', { file: other.name });
   }
-  if (other) return readUnlessClocked(sources, options);
-  if (sources.length === 0 || options.as === 'ncl') return readDesign(sources, options);
+  if (other || sources.length === 0 || options.as === 'ncl') return readDesign(sources, options);
+  if (sources.some(isVhdl)) return (options.as === 'boolean' ? readVhdlRtl : readVhdlAsItIs)(sources, options);
   if (options.as === 'boolean') return readRtl(sources, outline(sources, options), options);
   return readVerilogAsItIs(sources, options);
-}
-
-/** Clocked VHDL would otherwise be refused for its ports, which is not its fault. */
-function readUnlessClocked(sources: readonly SourceFile[], options: SourceOptions): ReadResult {
-  const read = attempt(() => readDesign(sources, options));
-  if (!(read instanceof InputError)) return read;
-  for (const file of sources.filter(({ name }) => EXTENSIONS.vhdl.test(name))) {
-    const lines = decodeText(file).replace(/--.*/g, '').split('\n');
-    if (lines.some((line) => /\bth\d\d|\brail[01]\b/i.test(line))) break;
-    const line = lines.findIndex((line) => /\b(rising|falling)_edge\b|'event\b/i.test(line)) + 1;
-    const message = 'clocked VHDL is not converted. Make Verilog of it first, as with "ghdl --synth --out=verilog"';
-    if (line > 0) throw new InputError(message, { file: file.name, line });
-  }
-  throw read;
 }
 
 async function readNetlistFormat(
@@ -73,6 +65,7 @@ async function readNetlistFormat(
 export function surveyBoolean(sources: readonly SourceFile[], options: SourceOptions): ReadonlySet<string> {
   const include = includeAmong(sources, options.include);
   if (sources.every(isBlif)) new BlifModels(sources, include);
+  namedFiles(sources, Object.values(options.defines ?? {}), include);
   if (!sources.every(isVerilog)) return new Set();
   new Stage(sources, include).finish();
   return topsOf(outline(sources, options), options.top).at(0)?.parameters ?? new Set();

@@ -1,6 +1,7 @@
 /** Reads RTL as a Boolean circuit. */
 import { type BooleanReading, finish } from './boolean/finish.js';
 import { inReadingOrder, type Outline, outlineOf } from './boolean/outline.js';
+import { readFullSystemVerilog } from './frontends/read.js';
 import type { SourceOptions } from './open.js';
 import { includeAmong } from './parse.js';
 import { decodeText, type SourceFile } from './source.js';
@@ -15,8 +16,9 @@ export async function readRtl(
   options: SourceOptions,
 ): Promise<BooleanReading> {
   const { readVerilog } = await import('./boolean/yosys/verilog.js');
-  return finish(
-    await readVerilog(sources, modules, { ...options, include: includeAmong(sources, options.include) }),
-    options.reset,
-  );
+  const source = await readVerilog(sources, modules, {
+    ...options,
+    include: includeAmong(sources, options.include),
+  }).catch((error) => readFullSystemVerilog(sources, options, error));
+  return finish(source, options.reset);
 }

@@ -22,7 +22,8 @@ export async function conductSweep(options: ExploreOptions): Promise<SweepRow[]>
   const rows = new Map<Job, SweepRow>();
   for (const job of all) {
     const outcome = store.find(job);
-    if (outcome && isMishap(outcome)) store.forget(job);
+    // A front end that was missing may have been installed since.
+    if (outcome && (isMishap(outcome) || /\binstall\b/i.test(outcome.reason ?? ''))) store.forget(job);
     else if (outcome) rows.set(job, rowOf(job, outcome));
   }
   if (rows.size > 0) options.onNote?.(`resuming: ${rows.size} of ${plural(all.length, 'point')} done already`);

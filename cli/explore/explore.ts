@@ -1,5 +1,6 @@
 import type { SweepRow } from '../../par/explore/outcome.js';
 import type { Sweep } from '../../par/explore/sweep.js';
+import { type HostOptions, includeOf } from '../api.js';
 
 /** What one point may take before it is stopped. */
 export interface Limits {
@@ -17,7 +18,7 @@ export interface SlurmOptions {
   readonly retries?: number;
 }
 
-export interface ExploreOptions extends Sweep, Limits {
+export interface ExploreOptions extends Sweep, Limits, HostOptions {
   /** Takes the results, and keeps what is needed to resume. It is made if need be. */
   readonly directory: string;
   /** How many points run at once: one for each core by default, or as many as Slurm allows. */
@@ -37,7 +38,7 @@ export interface ExploreOptions extends Sweep, Limits {
  * fails is a row like any other. It needs Node, which is loaded only when this is called.
  */
 export async function explore(options: ExploreOptions): Promise<SweepRow[]> {
-  return (await import('./conduct.js')).conductSweep(options);
+  return (await import('./conduct.js')).conductSweep({ ...options, include: await includeOf(options) });
 }
 
 export type Suite = Required<Pick<Sweep, 'designs' | 'include'>>;

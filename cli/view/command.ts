@@ -10,7 +10,8 @@ import { readFile } from '../files.js';
 import type { BuildFlags, FeedFlags, ReplayFlags } from '../flags.js';
 import { buildOptions, type Loaded, loadDesign, loadVectors, openOptions } from '../load.js';
 import { print, say } from '../terminal.js';
-import { type ViewOptions, view } from './view.js';
+import { type Served, serveDesign } from './site.js';
+import type { ViewOptions } from './view.js';
 
 interface ViewFlags extends BuildFlags, FeedFlags, ReplayFlags {
   readonly port?: number;
@@ -18,14 +19,14 @@ interface ViewFlags extends BuildFlags, FeedFlags, ReplayFlags {
 }
 
 export async function viewCommand(paths: string[], flags: ViewFlags): Promise<void> {
-  const { url } = await view({ ...(await designFrom(paths, flags)), port: flags.port });
+  const { url } = await serveDesign({ ...(await designFrom(paths, flags)), port: flags.port });
   print(`${url}\n`);
   say('serving the viewer. Stop it with Ctrl-C');
   if (flags.open) openInBrowser(url);
 }
 
 /** Every file is read here as the page will read it, so that a fault in one is reported on the terminal. */
-async function designFrom(paths: readonly string[], flags: ViewFlags): Promise<ViewOptions> {
+async function designFrom(paths: readonly string[], flags: ViewFlags): Promise<Served> {
   if (paths.length === 0) return noDesign(flags);
   refuseLoneFinding(flags);
   const design = await loadDesign(paths, flags);

@@ -3,10 +3,39 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { InputError } from '../../netlist/errors.js';
+import type { Recorded } from '../../netlist/frontends/front-end.js';
+import { readSources } from '../../netlist/open.js';
+import { includeAmong } from '../../netlist/parse.js';
 import { decodeText, fileName, type SourceFile } from '../../netlist/source.js';
+import { includeOf } from '../api.js';
+import { Recording } from '../recording.js';
+import { serve, type Viewer } from './server.js';
 import type { ViewOptions } from './view.js';
 
-export function siteFor(options: ViewOptions): Map<string, Uint8Array> {
+export interface Served extends ViewOptions {
+  readonly translation?: Recorded;
+}
+
+export function serveDesign(options: Served): Promise<Viewer> {
+  return serve(siteFor(options), options.port ?? 0);
+}
+
+/** The page can neither search folders nor run a front end, so sources that may need either are first read here. */
+export async function withHostsPart(options: ViewOptions): Promise<Served> {
+  const { sources = [], includes = [], includeFolders, top, parameters, defines, interfaceFile, conversion } = options;
+  if (!includeFolders && !sources.some(({ name }) => /\.(sv|vhdl?)$/i.test(name))) return options;
+  const recording = new Recording(await includeOf({ include: includeAmong(includes), includeFolders }));
+  const { include, frontEnds } = recording;
+  await readSources(sources, { ...conversion, top, parameters, defines, interfaceFile, include, frontEnds }).catch(
+    (error) => {
+      // The page meets the same fault, and shows it. One that a front end found would be lost.
+      if (!(error instanceof InputError) || recording.hasFailed) throw error;
+    },
+  );
+  return { ...options, includes: [...includes, ...recording.includes], translation: recording.translation };
+}
+
+function siteFor(options: Served): Map<string, Uint8Array> {
   const files = pageFiles();
   files.set('/design.json', Buffer.from(JSON.stringify(manifestOf(options))));
   if (options.bitstream) files.set('/design.nfb', options.bitstream);
@@ -25,7 +54,7 @@ function pageFiles(): Map<string, Uint8Array> {
 }
 
 /** The page's `DesignRequest`. Files go as text, and without their folders. */
-function manifestOf(options: ViewOptions): object | null {
+function manifestOf(options: Served): object | null {
   const { bitstream, sources, includes, interfaceFile, constraintsFile, top, parameters, build, feed } = options;
   if (!bitstream && !sources?.length) return null;
   const asText = (file?: SourceFile): SourceFile | undefined =>
@@ -39,6 +68,7 @@ function manifestOf(options: ViewOptions): object | null {
     top,
     parameters,
     defines: options.defines,
+    translation: options.translation,
     conversion: options.conversion,
     build,
     replay: options.replay,

@@ -3,12 +3,13 @@ import type { SourceFile } from '../../netlist/source.js';
 import type { Finding } from '../../netlist/witness.js';
 import type { BuildOptions } from '../../par/build.js';
 import type { OpenOptions } from '../../par/convert.js';
+import type { HostOptions } from '../api.js';
 import type { Viewer } from './server.js';
 
 export type { Viewer };
 
 /** With neither a bitstream nor sources, the page opens on an example. */
-export interface ViewOptions {
+export interface ViewOptions extends HostOptions {
   readonly bitstream?: Uint8Array;
   /** The page builds these itself, so that it can show the build, and route the design again. */
   readonly sources?: readonly SourceFile[];
@@ -20,7 +21,7 @@ export interface ViewOptions {
   readonly parameters?: Readonly<Record<string, string>>;
   readonly defines?: ReadOptions['defines'];
   /** How Boolean logic and RTL are converted, and which passes are applied. */
-  readonly conversion?: Omit<OpenOptions, keyof ReadOptions | 'architecture'>;
+  readonly conversion?: Omit<OpenOptions, keyof ReadOptions | 'architecture' | 'frontEnds'>;
   readonly build?: Omit<BuildOptions, 'onProgress' | 'constraints'>;
   /** Random tokens without end by default. */
   readonly feed?: {
@@ -42,6 +43,6 @@ export interface ViewOptions {
 
 /** Serves the viewer on 127.0.0.1 until it is closed. It needs Node, which is loaded only when this is called. */
 export async function view(options: ViewOptions = {}): Promise<Viewer> {
-  const [{ serve }, { siteFor }] = await Promise.all([import('./server.js'), import('./site.js')]);
-  return serve(siteFor(options), options.port ?? 0);
+  const { serveDesign, withHostsPart } = await import('./site.js');
+  return serveDesign(await withHostsPart(options));
 }

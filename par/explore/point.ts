@@ -3,6 +3,7 @@ import type { RunOptions } from '../../fabric/emulator/run.js';
 import { exhaustiveVectors, randomVectors } from '../../fabric/emulator/stimulus.js';
 import type { Channel } from '../../netlist/channel.js';
 import { DesignError, InputError, type Notice } from '../../netlist/errors.js';
+import type { FrontEnds } from '../../netlist/frontends/front-end.js';
 import { applyPasses, wantsStrictLogic } from '../../netlist/passes/passes.js';
 import { readVectors } from '../../netlist/vectors.js';
 import { build } from '../build.js';
@@ -16,7 +17,7 @@ import type { Point } from './sweep.js';
 export const SWEEP_TOKENS = 64;
 
 /** The figures are those that `nullfab run` reports with the same options. Only a fault of nullfab's own is thrown. */
-export async function runPoint(point: Point): Promise<Outcome> {
+export async function runPoint(point: Point, frontEnds?: FrontEnds): Promise<Outcome> {
   const figures = {};
   const warnings: string[] = [];
   const note = (report: object, notices: readonly Notice[]): void => {
@@ -26,7 +27,7 @@ export async function runPoint(point: Point): Promise<Outcome> {
   let statusIfRefused: Status = 'unreadable';
   try {
     const startedAt = performance.now();
-    const { netlist: source, notices, conversion } = await readPoint(point);
+    const { netlist: source, notices, conversion } = await readPoint(point, frontEnds);
     statusIfRefused = 'refused';
     const { netlist, notices: passNotices } = applyPasses(source, point.passes);
     statusIfRefused = 'unreadable';
@@ -55,7 +56,10 @@ export async function runPoint(point: Point): Promise<Outcome> {
 }
 
 /** The design as the passes will get it, which is what their answers are held against. */
-function readPoint({ files, parameters, defines, architecture, conversion, passes }: Point): Promise<OpenResult> {
+function readPoint(
+  { files, parameters, defines, architecture, conversion, passes }: Point,
+  frontEnds?: FrontEnds,
+): Promise<OpenResult> {
   const { sources, includes, ...options } = files;
   return openDesign(sources, {
     ...options,
@@ -63,6 +67,7 @@ function readPoint({ files, parameters, defines, architecture, conversion, passe
     mapping: conversion?.mapping ?? (wantsStrictLogic(passes) ? 'strict' : undefined),
     parameters,
     defines,
+    frontEnds,
     architecture,
     include: (name, from) => includes.find((included) => included.name === name && included.from === from)?.file,
   });

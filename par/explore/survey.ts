@@ -25,8 +25,8 @@ export interface Survey {
 
 type Preprocessing = Pick<Sweep, 'include' | 'defines'>;
 
-/** The ways in which Verilog and BLIF name another file. */
-const NAMES_FILES = /`include|\$readmem|\.search/;
+/** The ways in which Verilog, VHDL and BLIF name another file. */
+const NAMES_FILES = /`include|\$readmem|\.search|textio/i;
 
 export function surveyDesign(
   design: SweptDesign,

@@ -239,12 +239,6 @@ describe('what cannot be converted is named, with its line', () => {
     );
   });
 
-  it('clocked VHDL', async () => {
-    const text = `entity top is port (clk, d : in bit; q : out bit); end; architecture a of top is begin
-      process (clk) begin if clk'event and clk = '1' then q <= d; end if; end process; end;`;
-    expect(await refusalOf(text, 'top.vhd')).toMatch(/top\.vhd:2: clocked VHDL is not converted/);
-  });
-
   it('a parameter or a reset that is not there', async () => {
     const { content } = fixture('counter.v');
     expect(await refusalOf(content, 'top.v', { parameters: { DEPTH: '2' } })).toContain('no parameter "DEPTH"');

@@ -1,5 +1,6 @@
 /** What the page is asked to open, whether by the `view` command, by a drop or from the list of examples. */
 import { InputError } from '../../netlist/errors.js';
+import type { Recorded } from '../../netlist/frontends/front-end.js';
 import type { ReadOptions } from '../../netlist/read.js';
 import { decodeText, type SourceFile } from '../../netlist/source.js';
 import type { Finding } from '../../netlist/witness.js';
@@ -29,7 +30,9 @@ export interface DesignRequest {
   readonly top?: string;
   readonly parameters?: Readonly<Record<string, string>>;
   readonly defines?: ReadOptions['defines'];
-  readonly conversion?: Omit<OpenOptions, keyof ReadOptions | 'architecture'>;
+  /** What a front end that the page cannot run made of the sources. */
+  readonly translation?: Recorded;
+  readonly conversion?: Omit<OpenOptions, keyof ReadOptions | 'architecture' | 'frontEnds'>;
   readonly build?: Omit<BuildOptions, 'onProgress' | 'constraints'>;
   readonly feed?: Feed;
   /** A report of `check`, whose first finding is replayed. */

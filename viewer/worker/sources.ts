@@ -1,8 +1,10 @@
 import type { Architecture } from '../../fabric/architecture.js';
 import { readArchitecture } from '../../fabric/architecture-file.js';
+import { InputError } from '../../netlist/errors.js';
+import type { FrontEnd, FrontEnds } from '../../netlist/frontends/front-end.js';
 import { fileName, type SourceFile } from '../../netlist/source.js';
 import { type OpenResult, openDesign } from '../../par/convert.js';
-import type { DesignRequest } from '../model/request.js';
+import { type DesignRequest, textOfParameters } from '../model/request.js';
 
 /** The netlist that a request's sources make, and the architecture that it is for. */
 export interface Opened extends OpenResult {
@@ -21,7 +23,18 @@ export async function openSources(request: DesignRequest): Promise<Opened> {
     architecture,
     include: includeFrom(includes),
   };
-  return { ...(await openDesign(sources, options)), architecture };
+  return { ...(await openDesign(sources, { ...options, frontEnds: frontEndsOf(request) })), architecture };
+}
+
+/** The page runs no programs, so it has only what the `view` command was given by one. */
+function frontEndsOf({ translation }: DesignRequest): FrontEnds | undefined {
+  const replay: FrontEnd = async (_, { parameters }) => {
+    if (textOfParameters(parameters) === textOfParameters(translation?.parameters)) return translation;
+    throw new InputError(
+      'this design is read by a program that the page cannot run. Give other parameters to "nullfab view"',
+    );
+  };
+  return translation && { vhdl: replay, systemVerilog: replay };
 }
 
 /** The page has no folders, so a file that is not there by the name asked for is known by the last part of that. */

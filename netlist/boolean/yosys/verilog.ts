@@ -158,7 +158,7 @@ function escaped(name: string): string {
 }
 
 /** A bare word is a string, as the shell will have taken its quotes. */
-function literal(name: string, given: string): string {
+export function literal(name: string, given: string): string {
   const text = given.trim();
   if (/^(true|false)$/i.test(text)) return /^t/i.test(text) ? "1'b1" : "1'b0";
   if (/^0x[\da-f]+$/i.test(text)) return `${Math.max(32, 4 * (text.length - 2))}'h${text.slice(2)}`;

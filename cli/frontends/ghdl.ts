@@ -1,0 +1,64 @@
+/** VHDL RTL, through an installed GHDL. */
+import { readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { InputError } from '../../netlist/errors.js';
+import type { FrontEnd } from '../../netlist/frontends/front-end.js';
+import { replacementOf } from '../../netlist/frontends/ghdl/arithmetic.js';
+import { GhdlJob } from '../../netlist/frontends/ghdl/job.js';
+import { attempt } from '../files.js';
+import { runProgram } from './program.js';
+
+interface Installation {
+  readonly libraries: string;
+  readonly version: number;
+}
+
+/** Older designs use the words that VHDL-2008 reserves. Each standard is given with the folder of its libraries. */
+const STANDARDS = { '08': 'v08', '93c': 'v93' };
+/** How such a design fails as VHDL-2008. Any other fault is told as that standard has it. */
+const OLDER_DIALECT = /identifier (is )?expected|reserved|can't resolve overload|redeclaration|already used/;
+
+let installation: Installation | undefined;
+
+export const translateVhdl: FrontEnd = async (sources, options) => {
+  installation ??= await findGhdl();
+  if (!installation) return undefined;
+  const { libraries, version } = installation;
+  const job = new GhdlJob(sources, options, version);
+  const failures: InputError[] = [];
+  for (const [standard, folder] of Object.entries(STANDARDS)) {
+    const files = new Map(job.files);
+    for (const name of job.replaced)
+      files.set(`${name}.vhd`, replacementOf(name, packageText(libraries, folder, name), standard));
+    const ran = await runProgram({
+      program: 'ghdl',
+      parameters: job.parameters(standard),
+      files,
+      encoding: 'latin1',
+      location: job.location,
+    });
+    if (!ran) return undefined;
+    if (ran.succeeded) return job.translation(ran.stdout, ran.stderr);
+    failures.push(job.error(ran.stderr + ran.stdout));
+    if (ran.stderr.includes('unhandled')) break;
+  }
+  throw failures[OLDER_DIALECT.test(failures[0].message) ? failures.length - 1 : 0];
+};
+
+async function findGhdl(): Promise<Installation | undefined> {
+  const setUp = await runProgram({ program: 'ghdl', parameters: ['--dispconfig'] });
+  if (!setUp) return undefined;
+  const [, libraries] = /^library directory: (.*?)\r?$/m.exec(setUp.stdout) ?? [];
+  if (!libraries) throw new InputError(`the installed GHDL does not run: ${setUp.stderr.trim()}`);
+  const about = await runProgram({ program: 'ghdl', parameters: ['--version'] });
+  return { libraries, version: Number(/GHDL (\d+)/.exec(about?.stdout ?? '')?.[1]) };
+}
+
+/** GHDL keeps its libraries' sources, and an index that says which file has each unit. Empty if it has no such package. */
+function packageText(libraries: string, version: string, name: string): string {
+  const folder = join(libraries, 'ieee', version);
+  const textOf = (path: string): string => attempt('read', path, () => readFileSync(path, 'latin1'));
+  const entries = textOf(join(folder, `ieee-obj${version.slice(1)}.cf`)).split(/^file /m);
+  const [, path] = /"(.*?\.vhdl?)"/.exec(entries.find((entry) => entry.includes(`package ${name} at`)) ?? '') ?? [];
+  return path ? textOf(resolve(folder, path)) : `package ${name} is end;`;
+}

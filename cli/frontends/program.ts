@@ -1,0 +1,109 @@
+/** Runs an installed program on files in a folder of its own, with no shell, and within limits. */
+import { type ChildProcess, execFile } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve, sep } from 'node:path';
+import type { SourceLocation } from '../../netlist/errors.js';
+import { LimitError } from '../../netlist/limits.js';
+import { attempt, ENDING_SIGNALS } from '../files.js';
+
+const MAX_SECONDS = 60;
+const MAX_MEMORY_BYTES = 2 ** 30;
+const MAX_OUTPUT_BYTES = 2 ** 27;
+const WATCH_INTERVAL_MS = 100;
+/** The working folder lies this deep, so that a file named `../../rom.hex` has a place too. */
+const DEPTH = 8;
+
+export interface Run {
+  readonly program: string;
+  readonly parameters: readonly string[];
+  /** By their paths from the working folder. */
+  readonly files?: ReadonlyMap<string, string | Uint8Array>;
+  readonly encoding?: BufferEncoding;
+  /** What is blamed if a limit is passed. */
+  readonly location?: SourceLocation;
+}
+
+export interface Ran {
+  readonly succeeded: boolean;
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+/** Nothing if the program is not on the PATH. */
+export async function runProgram(run: Run): Promise<Ran | undefined> {
+  const root = attempt('write', tmpdir(), () => mkdtempSync(join(tmpdir(), 'nullfab-')));
+  const stopper = new AbortController();
+  const tidy = (): void => {
+    stopper.abort();
+    rmSync(root, { recursive: true, force: true });
+    for (const signal of ENDING_SIGNALS) process.off(signal, interrupt);
+  };
+  const interrupt = (signal: NodeJS.Signals): void => {
+    tidy();
+    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+  };
+  for (const signal of ENDING_SIGNALS) process.on(signal, interrupt);
+  try {
+    return await execute(
+      run,
+      attempt('write', root, () => layOut(root, run.files)),
+      stopper.signal,
+    );
+  } finally {
+    tidy();
+  }
+}
+
+/** A path that leads out of the folder is left for the program to find or to miss. */
+function layOut(root: string, files: Run['files'] = new Map()): string {
+  const folder = join(root, ...'_'.repeat(DEPTH));
+  mkdirSync(folder, { recursive: true });
+  for (const [name, content] of files) {
+    const path = resolve(folder, name);
+    if (!path.startsWith(root + sep)) continue;
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, content);
+  }
+  return folder;
+}
+
+function execute(
+  { program, parameters, encoding = 'utf8', location }: Run,
+  cwd: string,
+  signal: AbortSignal,
+): Promise<Ran | undefined> {
+  const limits = { timeout: 1000 * MAX_SECONDS, maxBuffer: MAX_OUTPUT_BYTES, killSignal: 'SIGKILL' } as const;
+  return new Promise((settle, fail) => {
+    let passed = `${MAX_SECONDS} s`;
+    const child = execFile(program, parameters, { cwd, encoding, signal, ...limits }, (error, stdout, stderr) => {
+      clearInterval(watch);
+      if (error?.code === 'ERR_CHILD_PROCESS_STDIO_MAXBUFFER') passed = `${MAX_OUTPUT_BYTES / 2 ** 20} MB of output`;
+      if (error?.code === 'ENOENT') settle(undefined);
+      else if (signal.aborted) fail(error);
+      else if (child.killed)
+        fail(
+          new LimitError(
+            `${program} went past the limit of ${passed}. Check that each loop ends, and the sizes`,
+            location,
+          ),
+        );
+      else settle({ succeeded: !error, stdout, stderr: stderr || (error?.message ?? '') });
+    });
+    child.stdin?.end();
+    const watch = setInterval(() => {
+      if (residentBytesOf(child) <= MAX_MEMORY_BYTES) return;
+      passed = `${MAX_MEMORY_BYTES / 2 ** 30} GB of memory`;
+      child.kill('SIGKILL');
+    }, WATCH_INTERVAL_MS);
+  });
+}
+
+/** Only Linux tells. */
+function residentBytesOf({ pid }: ChildProcess): number {
+  try {
+    return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);
+  } catch {
+    return 0;
+  }
+}
