@@ -130,7 +130,11 @@ async function refusedByGhdl(batch: readonly Simulated[]): Promise<Simulated[]> 
 export async function judgeTogether(batch: readonly Simulated[]): Promise<Outcome[]> {
   if (batch.length === 0) return [];
   try {
-    const reading = await readSources(sourcesOf(batch), { as: 'boolean', top: 'trials', frontEnds: installedFrontEnds });
+    const reading = await readSources(sourcesOf(batch), {
+      as: 'boolean',
+      top: 'trials',
+      frontEnds: installedFrontEnds,
+    });
     if ('netlist' in reading) throw new Error('it was read as NCL');
     const ours = rowsOf(
       reading.design,
