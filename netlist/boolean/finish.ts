@@ -7,6 +7,7 @@ import { findClock, Tracer } from './clock.js';
 import { sampleControls, warnOfGlitches } from './controls.js';
 import { type BooleanDesign, FALSE, type Signal, TRUE, type Word } from './design.js';
 import { findReset, type Reset } from './reset.js';
+import { startsAfter } from './settle.js';
 import { opposite } from './ternary.js';
 
 /** What a reader gives. */
@@ -35,8 +36,9 @@ export function finish({ circuit, notices: earlier }: BooleanSource, resetChoice
   const tracer = new Tracer(read);
   const clock = findClock(read, tracer);
   const reset = findReset(read, tracer, clock, resetChoice);
-  const notices = [...earlier, ...describeTiming(read, clock, reset)];
-  const startOf = (storage: Storage): Level => reset?.values.get(storage) ?? storage.initial ?? 0;
+  const settled = reset && startsAfter(read, reset);
+  const notices = [...earlier, ...describeTiming(read, clock, reset), ...(settled?.notices ?? [])];
+  const startOf = (storage: Storage): Level => settled?.starts.get(storage) ?? storage.initial ?? 0;
   const running = reset ? new Tracer(read, { ...reset, level: opposite(reset.level) }) : tracer;
   const sampled = sampleControls(circuit, read, running, startOf);
   const live = sampled.length > 0 ? circuit.live() : read;

@@ -2,13 +2,14 @@
  * Finds a circuit's reset, and the value that it gives each flip-flop. An asynchronous reset shows by its pin. A
  * synchronous one looks just like a `clear` input, so it must also be named as a reset.
  */
-import { namedActiveLow } from '../cells/pins.js';
 import { groupBy } from '../datapath/graph.js';
 import { InputError } from '../errors.js';
 import { quoteList } from '../wording.js';
 import type { CircuitPort, Level, LiveCircuit, Storage } from './circuit.js';
 import type { PortLevel, Tracer } from './clock.js';
 import type { Signal } from './design.js';
+import { effectsOf } from './effects.js';
+import { type Polarity, polarityOf } from './polarity.js';
 import { fanOut, gateValue, opposite, simulate, type Ternary, UNKNOWN } from './ternary.js';
 
 /** `rst`, `RESET_N`, `aresetn`, `i_rst`, `rst_ni`, `sys_rst`. */
@@ -19,9 +20,11 @@ const LOOSE_NAME = /(?:^|_|(?<=[a-z])(?=R))[an]?(?:rst|reset|Rst|Reset|RST|RESET
 /** How many gates may lie between a flip-flop and itself where its reset waits for an enable. */
 const ENABLE_DEPTH = 4;
 
-export interface Reset extends PortLevel {
+export interface Reset extends PortLevel, Polarity {
   /** For each flip-flop that has one. */
   readonly values: ReadonlyMap<Storage, Level>;
+  /** The flip-flops that it fills from other inputs. */
+  readonly loaded: readonly Storage[];
   readonly isAsynchronous: boolean;
 }
 
@@ -37,7 +40,7 @@ export function findReset(
   );
   const candidates = circuit.inputs.filter((port) => port !== clock && port.bits.length === 1);
   const resetBy = (port: CircuitPort, level = pins.find((pin) => pin.port === port)?.level): Reset =>
-    level === undefined ? atLikelierLevel(circuit, tracer, port) : resetAt(circuit, tracer, { port, level });
+    resetOn(circuit, tracer, port, level);
   if (typeof choice === 'string') return resetBy(...chosen(choice, candidates, circuit));
   if (choice === false || !clock) return undefined;
   const pin =
@@ -79,29 +82,47 @@ function byName(
   );
 }
 
-/** The level that sets more flip-flops, or else the one that the name suggests. */
-function atLikelierLevel(circuit: LiveCircuit, tracer: Tracer, port: CircuitPort): Reset {
-  const level = namedActiveLow(port.name.replace(/_(i|in)$/i, '')) ? 0 : 1;
-  const named = resetAt(circuit, tracer, { port, level });
-  const other = resetAt(circuit, tracer, { port, level: opposite(level) });
-  return other.values.size > named.values.size ? other : named;
+/** With no level given, it is found. A flip-flop that other inputs may override still has the one value that the reset gives. */
+function resetOn(circuit: LiveCircuit, tracer: Tracer, port: CircuitPort, given?: Level): Reset {
+  const effects = effectsOf(circuit, port);
+  const [low, high] = ([0, 1] as const).map((level) => forcedAt(circuit, tracer, { port, level }));
+  const polarity =
+    given === undefined
+      ? polarityOf(circuit, port, {
+          forced: [low.values.size, high.values.size],
+          gated: [low.gated.size, high.gated.size],
+          effects,
+        })
+      : { level: given, isInDoubt: false };
+  const { values, gated, isAsynchronous } = polarity.level ? high : low;
+  const loaded: Storage[] = [];
+  for (const [place, storage] of circuit.storage.entries()) {
+    const { gives, moves, hearsInputs } = effects[polarity.level][place];
+    const value = gated.get(storage) ?? (moves && gives.size === 1 ? [...gives][0] : undefined);
+    if (values.has(storage)) continue;
+    if (value !== undefined) values.set(storage, value);
+    else if (moves && hearsInputs) loaded.push(storage);
+  }
+  return { port, ...polarity, values, loaded, isAsynchronous };
 }
 
-function resetAt(circuit: LiveCircuit, tracer: Tracer, { port, level }: PortLevel): Reset {
+/** `values` hold whatever the other inputs are, and `gated` wait for an enable. */
+function forcedAt(circuit: LiveCircuit, tracer: Tracer, { port, level }: PortLevel) {
   const held = copiesOf(circuit, tracer, port.bits[0], level);
   const active = simulate(circuit, held);
   const idle = simulate(circuit, new Map([...held].map(([signal, level]) => [signal, opposite(level)])));
   const reached = fanOut(circuit, held.keys());
-  const values = new Map<Storage, Level>();
+  const [values, gated] = [new Map<Storage, Level>(), new Map<Storage, Level>()];
   let isAsynchronous = false;
   for (const storage of circuit.storage) {
     const control = storage.controls.findLast(({ signal, active: on }) => reached[signal] && active[signal] === on);
     if (!control && !reached[storage.next]) continue;
-    const value = control ? active[control.value] : resetValue(circuit, storage, active, idle);
-    if (value !== UNKNOWN) values.set(storage, value);
+    const forced = active[control ? control.value : storage.next];
+    const value = control || forced !== UNKNOWN ? forced : gatedValue(circuit, storage, active, idle);
+    if (value !== UNKNOWN) (forced === UNKNOWN ? gated : values).set(storage, value);
     isAsynchronous ||= control !== undefined;
   }
-  return { port, level, values, isAsynchronous };
+  return { values, gated, isAsynchronous };
 }
 
 /** The levels in reset of its port, and of the flip-flops that only delay it or synchronise its release. */
@@ -125,13 +146,12 @@ function copiesOf({ storage }: LiveCircuit, tracer: Tracer, port: Signal, level:
 }
 
 /** Under `if (enable) if (reset) q <= v`, the reset keeps a flip-flop at `v` and may move it from the other value. */
-function resetValue(
+function gatedValue(
   { gateOf }: LiveCircuit,
   { output, next }: Storage,
   active: readonly Ternary[],
   idle: readonly Ternary[],
 ): Ternary {
-  if (active[next] !== UNKNOWN) return active[next];
   const stays = (state: Level, values: readonly Ternary[]): boolean => {
     const levelOf = (signal: Signal, depth: number): Ternary => {
       if (signal === output) return state;
