@@ -19,6 +19,12 @@ export const limits = {
   gates: { most: 400_000, what: 'gates' },
   booleanGates: { most: 200_000, what: 'Boolean gates and flip-flops to convert' },
   literals: { most: 4_000_000, what: 'inputs of Boolean gates, counting each row of a cover' },
+  statementNesting: { most: 1500, what: 'levels of nested statements in RTL, counting each "else if"' },
+  unrolled: {
+    most: 1_000_000,
+    what: 'words and symbols in all turns of the loops of RTL, counting at least 25 for each',
+  },
+  rtlModules: { most: 5000, what: 'modules of RTL, counting each set of parameters. Check that each recursion ends' },
   channels: { most: 4096, what: 'channels' },
   digits: { most: 65_536, what: 'digits in all channels together' },
 } as const;
@@ -26,9 +32,14 @@ export const limits = {
 /** Unlike other faults in a cell or a process, this one is never worked around. */
 export class LimitError extends InputError {}
 
-export function checkLimit(limit: keyof typeof limits, count: number, location?: SourceLocation): void {
+/** `cause` names the part that is to blame. */
+export function checkLimit(limit: keyof typeof limits, count: number, location?: SourceLocation, cause?: string): void {
   const { most, what } = limits[limit];
-  if (count > most) throw new LimitError(`past the limit of ${most.toLocaleString('en-US')} ${what}`, location);
+  if (!(count > most)) return;
+  throw new LimitError(
+    `${cause ? `${cause}: ` : ''}past the limit of ${most.toLocaleString('en-US')} ${what}`,
+    location,
+  );
 }
 
 /** Whether an error is a fault of the input that the reader may work around, or report later. */

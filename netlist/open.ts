@@ -4,7 +4,7 @@ import { readBlif } from './boolean/blif.js';
 import { BlifModels } from './boolean/blif-models.js';
 import { type BooleanReading, type BooleanSource, finish } from './boolean/finish.js';
 import { topsOf } from './boolean/outline.js';
-import { Stage } from './boolean/yosys/stage.js';
+import { askForFiles } from './boolean/verilog/preprocess.js';
 import { readVerilogAsItIs } from './classify.js';
 import { InputError } from './errors.js';
 import type { FrontEnds } from './frontends/front-end.js';
@@ -67,6 +67,6 @@ export function surveyBoolean(sources: readonly SourceFile[], options: SourceOpt
   if (sources.every(isBlif)) new BlifModels(sources, include);
   namedFiles(sources, Object.values(options.defines ?? {}), include);
   if (!sources.every(isVerilog)) return new Set();
-  new Stage(sources, include).finish();
+  askForFiles(sources, { ...options, include });
   return topsOf(outline(sources, options), options.top).at(0)?.parameters ?? new Set();
 }

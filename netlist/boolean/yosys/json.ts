@@ -37,6 +37,7 @@ export async function readYosysJson(file: SourceFile, topName?: string): Promise
   const sources: Sources = {
     fileOf: (path) => (/(^\+|\/share(\/yosys)?)\//.test(path) || Object.hasOwn(MAPS, path) ? undefined : path),
   };
+  top.cells = Object.fromEntries(Object.entries(top.cells).filter(([, { type }]) => type !== '$scopeinfo'));
   if (Object.values(top.cells).every(({ type }) => isKnownCell(type))) {
     return { circuit: new ModuleReader(name, top, location, sources).circuit, notices: [] };
   }

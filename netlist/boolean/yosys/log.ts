@@ -1,12 +1,14 @@
 /** Yosys's log, as the user's own errors and warnings: with the user's file names, and a line wherever one can be had. */
 import { formatLocation, InputError, type Notice, type SourceLocation } from '../../errors.js';
-import { checkLimit } from '../../limits.js';
+import { checkLimit, limits } from '../../limits.js';
 import { UnconvertibleError } from '../circuit.js';
+import { leastGatesIn, type Part, partsIn } from './estimate.js';
+import { SIZED } from './script.js';
 
 /** Warnings about how Yosys works, and about what is refused later in our own words. */
 const NOISE = new RegExp(
   '^(Replacing memory|Yosys has only limited|Complex async reset|Async reset value|Ignoring call to|System task|' +
-    'Encountered "|Wire .* is used but has no driver|found logic loop|multiple conflicting|Drivers conflicting|' +
+    'Wire .* is used but has no driver|found logic loop|multiple conflicting|Drivers conflicting|' +
     'Driver-driver conflict|Selection .* did ?n)',
 );
 const MAX_WARNINGS = 20;
@@ -29,6 +31,11 @@ const OF_PROCESS = new Map([
 
 export class Log {
   private text = '';
+  private unfinished = '';
+  private modules = 0;
+  private parts: Part[] = [];
+  /** How much of the text has been looked at for the design's size. */
+  private sizedTo = 0;
   /** All that follows the start of the last command. */
   private output?: string;
   private readonly decoder = new TextDecoder();
@@ -37,16 +44,41 @@ export class Log {
   constructor(
     private readonly userNames: ReadonlyMap<string, string>,
     private readonly location: SourceLocation,
+    private readonly hear?: (line: string) => boolean,
   ) {}
 
-  /** It throws, which stops Yosys, as soon as the design shows itself too large to lower. */
+  /** It throws, which stops Yosys, as soon as the design shows itself too large. */
   add(bytes: Uint8Array | null): void {
     const part = bytes ? this.decoder.decode(bytes, { stream: true }) : '';
     if (this.output !== undefined) this.output += part;
-    else this.text += part;
-    if (part.includes('Executing JSON backend')) this.output ??= '';
-    if (this.output !== undefined || !part.includes('Executing FLATTEN')) return;
-    checkLimit('booleanGates', leastGatesIn(this.text.slice(this.text.lastIndexOf('"design": {'))), this.location);
+    else if (!part.includes('\n')) this.unfinished += part;
+    else {
+      const lines = (this.unfinished + part).split('\n');
+      this.unfinished = lines.pop() ?? '';
+      for (const line of lines) this.addLine(line);
+    }
+  }
+
+  private addLine(line: string): void {
+    if (this.hear?.(line)) return;
+    this.text += `${line}\n`;
+    if (line.includes('Executing JSON backend')) this.output = this.unfinished;
+    else if (line.startsWith(SIZED)) this.checkSize(line.slice(SIZED.length).trim());
+    const [, indent, module] = /^Used module:( +).*?\\([^\\]+)/.exec(line) ?? [];
+    if (indent) checkLimit('hierarchy', indent.length >> 2, this.location, `"${module}" holds itself`);
+    if (line.startsWith('Generating RTLIL')) checkLimit('rtlModules', ++this.modules, this.location);
+  }
+
+  private checkSize(stage: string): void {
+    const latest = this.text.slice(this.sizedTo);
+    this.sizedTo = this.text.length;
+    if (stage !== 'lowered') this.parts = partsIn(latest);
+    const gates =
+      stage === 'flat'
+        ? this.parts.reduce((sum, { gates, isMemory }) => sum + (isMemory ? gates : 0), 0)
+        : leastGatesIn(latest.slice(latest.lastIndexOf('"design": {')), stage === 'lowered');
+    const named = this.parts.find((part) => part.gates > limits.booleanGates.most / 4);
+    checkLimit('booleanGates', gates, named ? this.placeIn(named.source) : this.location, named?.what);
   }
 
   get json(): string {
@@ -122,6 +154,7 @@ export class Log {
           'the pins or parameters of the cell "$1" do not fit a $2',
         )
         .replace(/file\d+\.\w+/g, (name) => this.userNames.get(name) ?? name)
+        .replace(/(?<=\w)\$\$(?=\w)/g, '::')
         .replace(/[.!]$/, ''),
     }));
   }
@@ -133,13 +166,3 @@ const TOKENS = new Map([
   ['BASE', 'number'],
   ['USER_TYPE', 'name of a type'],
 ]);
-
-/** From Yosys's counts of cells by type and width, such as `"$mul_16": 2`. It errs low, so that it refuses nothing that fits. */
-function leastGatesIn(table: string): number {
-  let gates = 2 * Number(/"num_memory_bits":\s*(\d+)/.exec(table)?.[1] ?? 0);
-  for (const [, type, width = '1', count] of table.matchAll(/"\$(\w+?)(?:_(\d+))?":\s*(\d+)/g)) {
-    const each = /^(mul|div|mod)$/.test(type) ? Number(width) ** 2 / 8 : Number(width) / 8;
-    gates += Math.max(1, each) * Number(count);
-  }
-  return gates;
-}

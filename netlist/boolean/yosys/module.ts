@@ -12,6 +12,8 @@ export interface Sources {
   readonly fileOf: (path: string) => string | undefined;
   /** Where a net is driven, given its name in its own module and where it is declared. */
   readonly driverOf?: (name: string, declared: SourceLocation) => SourceLocation | undefined;
+  /** Whether the block at that place, which leaves the net as it was for some values, says that those never come. */
+  readonly isNeverHeld?: (name: string, block: SourceLocation) => boolean;
 }
 
 export class ModuleReader {
@@ -101,7 +103,7 @@ export class ModuleReader {
   private placeOfDriver(bit: Bit): SourceLocation | undefined {
     const names = this.declared.get(bit) ?? [];
     for (const { name, location } of names) {
-      const driver = this.sources.driverOf?.(name.replace(/^.*\.|\[\d+\]$/g, ''), location);
+      const driver = this.sources.driverOf?.(localName(name), location);
       if (driver) return driver;
     }
     return names.at(0)?.location;
@@ -119,8 +121,17 @@ export class ModuleReader {
       const driven = this.signals.get(output);
       return this.signalOf(bit, driven === undefined ? 'a net' : this.circuit.describe(driven), location);
     };
-    addCell(this.circuit, { type, pin, initial: this.initials.get(output), location });
+    const isNeverHeld = (net: { name: string }): boolean =>
+      this.sources.isNeverHeld?.(localName(net.name), location) ?? false;
+    if (/^\$_DLATCH_[NP]_$/.test(type) && this.declared.get(output)?.some(isNeverHeld))
+      this.circuit.addSimple('and', [pin('D')], pin('Q'), location);
+    else addCell(this.circuit, { type, pin, initial: this.initials.get(output), location });
   }
+}
+
+/** As its own module has it. */
+function localName(name: string): string {
+  return name.replace(/^.*\.|\[\d+\]$/g, '');
 }
 
 function refusalOf(name: string, type: string): string {

@@ -12,13 +12,15 @@ export interface Job {
   readonly commands: readonly string[];
   /** Where a message that gives no place is said to be. */
   readonly location: SourceLocation;
+  /** Sees each line of the log as it comes, and says whether that is the end of it. It may throw. */
+  readonly hear?: (line: string) => boolean;
 }
 
-/** Gives the design in Yosys's JSON. */
-export async function runYosys(job: Job): Promise<{ json: string; notices: Notice[] }> {
+/** Gives the design in Yosys's JSON. With no lowering it only elaborates. */
+export async function runYosys(job: Job, lowering = LOWERING): Promise<{ json: string; notices: Notice[] }> {
   const yosys = await import('@yowasp/yosys');
-  const files = { ...job.files, ...MAPS, 'script.ys': [...job.commands, ...LOWERING].join('\n') };
-  const log = new Log(job.userNames, job.location);
+  const files = { ...job.files, ...MAPS, 'script.ys': [...job.commands, ...lowering].join('\n') };
+  const log = new Log(job.userNames, job.location, job.hear);
   const listen = (bytes: Uint8Array | null): void => log.add(bytes);
   try {
     await yosys.runYosys(['-T', '-s', 'script.ys'], files, { stdout: listen, stderr: listen });

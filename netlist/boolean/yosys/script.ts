@@ -1,25 +1,34 @@
 /** What Yosys is asked to do once it has read a design. */
 import { FULL_ADDER } from '../cells.js';
 
+/** The log has this after each table that the design's size can be told from. */
+export const SIZED = 'nullfab-sized';
+
 /**
  * Lowers a design to one-bit cells, and leaves the optimising to conversion. `opt` and `abc` would take adders apart,
  * fold the reset out of a flip-flop whose next state is constant, and treat a missing initial value as a free choice.
- * `check` and `stat` are there for what they write to the log. The result goes there too, since each write to a file in
+ * `check`, `dump` and `stat` are there for what they write to the log. The result goes there too, since each write to a file in
  * memory copies all of it.
  */
 export const LOWERING = [
   'proc',
-  'delete t:$check t:$print t:$assert t:$assume t:$cover t:$specify2 t:$specify3 t:$specrule',
+  'delete t:$check t:$print t:$assert t:$assume t:$cover t:$specify2 t:$specify3 t:$specrule t:$scopeinfo',
   'check',
   'tribuf',
   'opt_clean',
   'wreduce t:$mul t:$div t:$mod',
+  'dump m:* t:$mul t:$div t:$mod t:$pow',
   'stat -width -json',
+  `log ${SIZED} nested`,
+  'setattr -unset keep_hierarchy',
+  'setattr -mod -unset keep_hierarchy',
   'flatten -noscopeinfo',
   'check',
   'techmap -autoproc -map powers.v',
   'opt_expr -mux_undef',
   'opt_clean',
+  'dump m:* t:$mem* t:$meminit* %d t:$mul t:$div t:$mod',
+  `log ${SIZED} flat`,
   'memory_collect',
   'memory_map',
   'setundef -zero -init',
@@ -29,6 +38,8 @@ export const LOWERING = [
   'opt_merge',
   'opt_clean',
   'maccmap',
+  'stat -width -json',
+  `log ${SIZED} lowered`,
   'techmap -map adders.v -map +/techmap.v',
   'opt_clean',
   'write_json',

@@ -1,86 +1,114 @@
 /** Synthesisable Verilog and SystemVerilog, through Yosys. */
-import { InputError, type Notice } from '../../errors.js';
-import type { Include } from '../../parse.js';
+import { InputError, type Notice, type SourceLocation } from '../../errors.js';
 import type { SourceFile } from '../../source.js';
-import { type Defines, macrosOf } from '../../verilog/preprocessor.js';
 import { quoteList } from '../../wording.js';
 import type { BooleanSource } from '../finish.js';
 import { chooseTopOf, hierarchyOf, type ModuleOutline, type Outline } from '../outline.js';
+import { adapt } from '../verilog/adapt.js';
+import { trustFullCases } from '../verilog/cases.js';
+import type { Code } from '../verilog/code.js';
+import { warnOfUntranslated } from '../verilog/hazards.js';
+import { Loads } from '../verilog/loads.js';
+import { type Preprocessed, type PreprocessOptions, preprocess } from '../verilog/preprocess.js';
+import { print } from '../verilog/print.js';
+import { Probes } from '../verilog/probes.js';
+import { Program } from '../verilog/program.js';
+import { drivingLines } from '../verilog/text.js';
 import { circuitOf } from './json.js';
 import type { Sources } from './module.js';
 import { type Job, runYosys } from './run.js';
-import { Stage } from './stage.js';
-import { codeOf, drivingLines } from './text.js';
 
 /** Holds the top with its parameters, which is how their names and values stay out of the script. */
 const WRAPPER = 'nullfab_wrapper';
 
-/** Sound Verilog that Yosys takes for an error of syntax. */
+const READING = [
+  'read_verilog -defer -nopp -sv design.v',
+  'read_verilog wrapper.v',
+  `hierarchy -check -top ${WRAPPER}`,
+  `delete ${WRAPPER}`,
+  'hierarchy -auto-top',
+];
+
+/** The words of sound Verilog that Yosys takes for an error of syntax. */
 const UNREAD: readonly (readonly [RegExp, string])[] = [
-  [/\btrireg\b/, 'transistors and stored charge. Write this module with "assign", or with "always @(posedge …)"'],
-  [/\bprimitive\b/, 'a table. Write this primitive as a module'],
-  [/\b(wait|forever|fork|force|release|deassign)\b/, 'what only a simulator does. Put it under `ifndef SYNTHESIS'],
+  [/^trireg$/, 'transistors and stored charge. Write this module with "assign", or with "always @(posedge …)"'],
+  [/^(wait|forever|fork|force|release|deassign)$/, 'what only a simulator does. Put it under `ifndef SYNTHESIS'],
   [
-    /'\{|\b(inside|return|break|continue|foreach|class)\b/,
-    'this SystemVerilog, which Yosys does not read. Write it more plainly, or pass it through sv2v',
+    /^('\{|inside|foreach|do|type)$/,
+    'this SystemVerilog, which Yosys does not read. Write it more plainly',
   ],
 ];
 
-export interface VerilogOptions {
+export interface VerilogOptions extends Omit<PreprocessOptions, 'isOldDialect'> {
   readonly top?: string;
   readonly parameters?: Readonly<Record<string, string>>;
-  readonly defines?: Defines;
-  readonly include: Include;
 }
 
+/** A `.v` file may use SystemVerilog's words, or may call its nets by them. The reading that gets further is right. */
 export async function readVerilog(
   sources: readonly SourceFile[],
   outline: Outline,
   options: VerilogOptions,
 ): Promise<BooleanSource> {
   const top = chooseTopOf(outline, options.top);
-  const stage = new Stage(sources, options.include);
-  const values = Object.entries(options.parameters ?? {}).map(
-    ([name, value]) => `.${escaped(name)}(${literal(name, value)})`,
-  );
-  const overrides = values.length > 0 ? `#(${stage.withOwnFileNames(values.join(', '), top.location.file)})` : '';
-  const files: Record<string, string> = {
-    'defines.v': stage.withOwnFileNames(definitionsOf(options.defines), top.location.file),
-    ...stage.finish(),
-    'wrapper.v': `module ${WRAPPER}; ${escaped(top.name)} ${overrides} top (); endmodule`,
-  };
-  const texts = new Map([...stage.userNames].map(([own, name]) => [name, files[own]]));
-  const jobIn = (dialect: (name: string) => string): Job => ({
-    files,
-    userNames: stage.userNames,
-    location: top.location,
-    commands: [
-      'read_verilog defines.v',
-      ...stage.roots.map((name) => `read_verilog -defer -overwrite -nodisplay ${dialect(name)} ${name}`),
-      'read_verilog wrapper.v',
-      `hierarchy -check -top ${WRAPPER}`,
-      `delete ${WRAPPER}`,
-      'hierarchy -auto-top',
-    ],
-  });
+  const source = preprocess(sources, options);
+  const read = (preprocessed: Preprocessed): Promise<BooleanSource> => readAs(preprocessed, top, options);
   try {
-    const { json, notices } = await inEitherDialect(jobIn);
-    const circuit = circuitOf(json, top.name, top.location, sourcesOf(texts, stage.userNames));
+    const { circuit, notices } = await read(source).catch((first) => {
+      if (!isSyntaxError(first) || /\.svh?$/i.test(first.location?.file ?? '')) throw first;
+      return read(preprocess(sources, { ...options, isOldDialect: true })).catch((second) => {
+        const [before, after] = [first.location, (second as InputError).location];
+        const isNoFurther = before?.file === after?.file && (after?.line ?? 0) <= (before?.line ?? 0);
+        throw isNoFurther && isSyntaxError(second) ? first : second;
+      });
+    });
     return { circuit, notices: [...noteUnused(top, outline), ...notices] };
   } catch (error) {
-    throw error instanceof InputError ? (explained(error, texts) ?? reworded(error, top, outline)) : error;
+    throw error instanceof InputError ? (explained(error, source.code) ?? reworded(error, top, outline)) : error;
   }
 }
 
-/** The empty line ends a value whose last character is a backslash. */
-function definitionsOf(defines: Defines = {}): string {
-  return [...macrosOf(defines).keys()].map((name) => `\`define ${name} ${defines[name]}\n\n`).join('');
+function isSyntaxError(error: unknown): error is InputError {
+  return error instanceof InputError && error.message.includes('syntax error');
 }
 
-function sourcesOf(texts: ReadonlyMap<string, string>, userNames: ReadonlyMap<string, string>): Sources {
+async function readAs(source: Preprocessed, top: ModuleOutline, options: VerilogOptions): Promise<BooleanSource> {
+  const program = new Program(source.code, top.name);
+  const probes = new Probes();
+  adapt(program, probes);
+  const loads = new Loads(program);
+  warnOfUntranslated(program, source.untranslated);
+  const values = Object.entries(options.parameters ?? {}).map(
+    ([name, value]) => `.${escaped(name)}(${literal(name, value)})`,
+  );
+  const wrapper = `module ${WRAPPER}; ${escaped(top.name)} ${values.length > 0 ? `#(${values.join(', ')})` : ''} top (); endmodule`;
+  const jobNow = (): Job => {
+    const { text, userNames } = print(program);
+    const files = { 'design.v': text, 'wrapper.v': wrapper, ...loads.files };
+    return {
+      files,
+      userNames,
+      location: top.location,
+      commands: READING,
+      hear: (line) => probes.hear(line) || loads.hear(line),
+    };
+  };
+  if (!loads.isEmpty) {
+    await runYosys(jobNow(), []);
+    loads.fill(options.include);
+    probes.restart();
+  }
+  const job = jobNow();
+  const { json, notices } = await runYosys(job);
+  const circuit = circuitOf(json, top.name, top.location, sourcesOf(program, source.texts, job.userNames));
+  return { circuit, notices: [...program.notices, ...notices] };
+}
+
+function sourcesOf(program: Program, texts: Preprocessed['texts'], userNames: Job['userNames']): Sources {
   const lines = new Map<string, Map<string, number[]>>();
   return {
     fileOf: (path) => userNames.get(path),
+    isNeverHeld: trustFullCases(program),
     driverOf: (name, { file, line: declared = 0 }) => {
       if (!lines.has(file)) lines.set(file, drivingLines(texts.get(file) ?? ''));
       const line = lines
@@ -92,34 +120,13 @@ function sourcesOf(texts: ReadonlyMap<string, string>, userNames: ReadonlyMap<st
   };
 }
 
-/** A `.v` file may use SystemVerilog's words, or may call its nets by them. The reading that gets further is right. */
-async function inEitherDialect(jobIn: (dialect: (name: string) => string) => Job): ReturnType<typeof runYosys> {
-  const isSyntax = (error: unknown): error is InputError =>
-    error instanceof InputError && error.message.includes('syntax error');
-  try {
-    return await runYosys(jobIn(() => '-sv'));
-  } catch (first) {
-    if (!isSyntax(first) || /\.svh?$/i.test(first.location?.file ?? '')) throw first;
-    return runYosys(jobIn((name) => (name.endsWith('.sv') ? '-sv' : ''))).catch((second) => {
-      const [before, after] = [first.location, (second as InputError).location];
-      const isNoFurther = before?.file === after?.file && (after?.line ?? 0) <= (before?.line ?? 0);
-      throw isNoFurther && /syntax error|SystemVerilog/.test(String(second)) ? first : second;
-    });
-  }
-}
-
-/** Some errors are explained by the line that they are on. */
-function explained(error: InputError, texts: ReadonlyMap<string, string>): InputError | undefined {
-  const { message, location } = error;
-  if (!location?.line) return undefined;
-  const lines = (texts.get(location.file) ?? '').split('\n').slice(location.line - 1, location.line + 3);
-  // Yosys does not know `$error` in an `initial` block, so it complains of just those that are reached.
-  if (/resolve task name "\$(error|fatal)"/.test(message)) {
-    const [, words] = /\$(?:error|fatal)[^;"]*"((?:[^"\\]|\\.)*)"/.exec(lines.join(' ')) ?? [];
-    return new InputError(words ?? 'the design stops itself here', location);
-  }
-  if (!message.includes('syntax error')) return undefined;
-  const [, unread] = UNREAD.find(([pattern]) => pattern.test(codeOf(lines.at(0) ?? ''))) ?? [];
+/** Some errors of syntax are explained by the line that they are on. */
+function explained(error: InputError, code: Code): InputError | undefined {
+  const { location } = error;
+  if (!isSyntaxError(error) || !location?.line) return undefined;
+  const isThere = ({ file, line }: SourceLocation): boolean => file === location.file && line === location.line;
+  const words = code.words.filter((_, index) => isThere(code.locationOf(index)));
+  const [, unread] = UNREAD.find(([pattern]) => words.some((word) => pattern.test(word))) ?? [];
   return unread === undefined ? undefined : new InputError(`cannot convert ${unread}`, location);
 }
 

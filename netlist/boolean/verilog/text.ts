@@ -1,7 +1,7 @@
 /** Verilog as text, for the few jobs that come before any parser. */
 
 /** Comments, escaped names and strings, so that each is passed over whole. */
-export const LEXEME = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$(?![\s\S]))|\\\S+|(`include\s*)?"((?:[^"\\\n]|\\.)*)"/g;
+export const LEXEME = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$(?![\s\S]))|\\\S+|"(?:[^"\\\n]|\\.)*"/g;
 
 export function blank(text: string): string {
   return text.replace(/[^\n]/g, ' ');
@@ -10,10 +10,6 @@ export function blank(text: string): string {
 /** The text with its comments and strings as spaces, and all else where it was. */
 export function codeOf(text: string): string {
   return text.replace(LEXEME, (part) => (part.startsWith('\\') ? part : blank(part)));
-}
-
-export function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split('\n').length;
 }
 
 const NAME = String.raw`(?:\\\S+|[A-Za-z_][\w$]*)`;
