@@ -33,10 +33,7 @@ const READING = [
 const UNREAD: readonly (readonly [RegExp, string])[] = [
   [/^trireg$/, 'transistors and stored charge. Write this module with "assign", or with "always @(posedge …)"'],
   [/^(wait|forever|fork|force|release|deassign)$/, 'what only a simulator does. Put it under `ifndef SYNTHESIS'],
-  [
-    /^('\{|inside|foreach|do|type)$/,
-    'this SystemVerilog, which Yosys does not read. Write it more plainly',
-  ],
+  [/^('\{|inside|foreach|do|type)$/, 'this SystemVerilog, which Yosys does not read. Write it more plainly'],
 ];
 
 export interface VerilogOptions extends Omit<PreprocessOptions, 'isOldDialect'> {

@@ -135,9 +135,31 @@ async function judgeTogether(batch: readonly Simulated[]): Promise<Outcome[]> {
   return outcomes;
 }
 
+/** Leaves out any trial that Icarus itself fails on. */
+function simulateMost(folder: string, trials: readonly Trial[]): Simulated[] {
+  try {
+    return simulate(folder, trials);
+  } catch (error) {
+    const { stderr } = error as { stderr?: string };
+    if (stderr === undefined) throw error;
+    if (trials.length === 1) return [];
+    const blamed = trials.filter(({ name }) =>
+      new RegExp(`^${name}\\.sv:\\d+: (assert|error|syntax)`, 'm').test(stderr),
+    );
+    if (blamed.length > 0)
+      return simulateMost(
+        folder,
+        trials.filter((trial) => !blamed.includes(trial)),
+      );
+    return [trials.slice(0, trials.length >> 1), trials.slice(trials.length >> 1)].flatMap((half) =>
+      simulateMost(folder, half),
+    );
+  }
+}
+
 /** A trial with a reset is always read alone, since finding that reset is part of the test. */
 export async function judge(folder: string, trials: readonly Trial[]): Promise<Outcome[]> {
-  const simulated = simulate(folder, trials);
+  const simulated = simulateMost(folder, trials);
   const outcomes = await judgeTogether(simulated.filter(({ trial }) => !trial.reset));
   for (const one of simulated) if (one.trial.reset) outcomes.push(await judgeAlone(one));
   return outcomes;
