@@ -149,7 +149,7 @@ interface Layout {
 /** A device that is too full for the buffers that its forks need is tried once more, a size larger. */
 function layOutSafely(mapping: Mapping, options: LayoutOptions, clock: StageClock, watcher: Watcher): Layout {
   const first = layOut(mapping, options, clock, watcher);
-  if (!first.forks.weakest || !first.forks.lacksRoom || options.constraints) return first;
+  if (!first.forks.weakest || !first.forks.lacking.has('buffer') || options.constraints) return first;
   const larger = layOut(mapping, { ...options, leastSize: first.placed.placement.grid.size + 1 }, clock, watcher);
   return gradeOf(larger.forks) > gradeOf(first.forks) ? larger : first;
 }

@@ -6,6 +6,7 @@ import type { Router } from '../route/router.js';
 import { canBuffer } from '../wiring.js';
 import type { Buffer } from './buffers.js';
 import type { Race, Survey } from './survey.js';
+import { legsTo } from './threats.js';
 
 /** Costs are in tiles of wire a picosecond, as timing weights are. */
 const settings = {
@@ -16,10 +17,12 @@ const settings = {
   sparePs: 100,
 };
 
+export type Means = 'detour' | 'buffer';
+
 /** One place on an adversary path where it could be slowed. */
 interface Option {
   readonly connection: number;
-  readonly means: 'detour' | 'buffer';
+  readonly means: Means;
   readonly cost: number;
 }
 
@@ -32,7 +35,8 @@ export class Delayer {
   readonly buffers: PlacedBuffer[] = [];
   /** By connection: the delay that has been added. */
   private readonly addedPs = new Map<number, number>();
-  private readonly refused = new Set<string>();
+  /** The connections at which each means has failed. */
+  private readonly refused = { detour: new Set<number>(), buffer: new Set<number>() };
   private vacancies?: Vacancies;
 
   constructor(
@@ -46,9 +50,9 @@ export class Delayer {
     return this.addedPs.size > 0;
   }
 
-  /** Whether a buffer would have served, and no cluster had room for it. */
-  get lacksRoom(): boolean {
-    return [...this.refused].some((key) => key.startsWith('buffer'));
+  /** The means that would have served somewhere, but for want of free wires or free slots. */
+  get lacking(): Means[] {
+    return (['detour', 'buffer'] as const).filter((means) => this.refused[means].size > 0);
   }
 
   /** Each path is slowed where that costs least for each race that it helps. The race that needs most goes first. */
@@ -60,48 +64,50 @@ export class Delayer {
     }));
     const helped = new Map<number, number>();
     for (const step of paths.flatMap(({ steps }) => steps)) helped.set(step, (helped.get(step) ?? 0) + 1);
-    const losers = new Set(races.map(({ threat }) => threat.branch));
+    const losers = new Set(races.flatMap(({ threat }) => Array.from(legsTo(threat.late), (leg) => leg.connection)));
     const worth = ({ connection, cost }: Option): number => (helped.get(connection) ?? 0) / cost;
     for (const { source, steps, lackPs } of paths.sort((a, b) => b.lackPs - a.lackPs)) {
       const leftPs = steps.reduce((left, step) => left - (this.addedPs.get(step) ?? 0), lackPs);
       if (leftPs <= 0) continue;
-      const options = steps.flatMap((step) => (losers.has(step) ? [] : this.optionsAt(step, source)));
+      const options = steps.flatMap((step) => this.optionsAt(step, source, losers));
       options.sort((a, b) => worth(b) - worth(a)).find((option) => this.take(option, leftPs + settings.sparePs));
     }
   }
 
   /** A branch that is acknowledged may be as slow as it likes, and so may a whole net, but the fork's own. */
-  private optionsAt(connection: number, source: number): Option[] {
+  private optionsAt(connection: number, source: number, losers: ReadonlySet<number>): Option[] {
     const { circuit, graph, handshakes } = this.survey;
     const { architecture } = this.router.device;
     const net = driverOf(circuit, connection);
     const weightOf = (branch: number): number => this.timingWeights[branch] ?? 0;
     const options: Option[] = [];
-    if (this.router.isOnWires(connection)) {
+    const sharers = this.router.sharersOf(connection);
+    if (sharers.length > 0 && !sharers.some((branch) => losers.has(branch))) {
       const { length, delayPs } = typicalWire(architecture);
-      const isAcknowledged = !graph.isForked(net) || handshakes.detectorOf.get(net) === readerOf(connection);
+      const isAcknowledged = !graph.isForked(net) || sharers.every((branch) => handshakes.detectorOf.get(net) === readerOf(branch));
       const cost = length / delayPs + weightOf(connection) + (isAcknowledged ? 0 : settings.riskCost);
       options.push({ connection, means: 'detour', cost });
     }
     if (this.mayBuffer && net !== source && canBuffer(architecture)) {
       const weight = listAt(graph.fanout, net).reduce((sum, branch) => sum + weightOf(branch), 0);
-      const cost = settings.bufferCost + weight + (handshakes.isCompletion(net) ? 0 : settings.riskCost);
+      const isAck = handshakes.isCompletion(net) || circuit.blocks[net].label?.role === 'ack';
+      const isSafe = isAck && !listAt(graph.fanout, net).some((branch) => losers.has(branch));
+      const cost = settings.bufferCost + weight + (isSafe ? 0 : settings.riskCost);
       options.push({ connection, means: 'buffer', cost });
     }
     return options;
   }
 
   private take({ connection, means }: Option, extraPs: number): boolean {
-    const key = `${means} ${connection}`;
-    if (this.refused.has(key)) return false;
+    if (this.refused[means].has(connection)) return false;
     const isDone = means === 'detour' ? this.detour(connection, extraPs) : this.buffer(connection, extraPs);
-    if (!isDone) this.refused.add(key);
+    if (!isDone) this.refused[means].add(connection);
     return isDone;
   }
 
   private detour(connection: number, extraPs: number): boolean {
     if (!this.router.delay(connection, extraPs)) return false;
-    this.credit([connection], extraPs);
+    this.credit(this.router.sharersOf(connection), extraPs);
     return true;
   }
 

@@ -4,7 +4,7 @@ import { PIN_NAMES, PINS } from '../../fabric/element.js';
 import { driverOf, netName, readerOf } from '../../fabric/network.js';
 import type { Change } from '../../netlist/witness.js';
 import { type Findings, type Race, Survey } from './survey.js';
-import type { Leg } from './threats.js';
+import { type Leg, legsTo } from './threats.js';
 import { DEFAULT_TOLERANCE_PERCENT, toleranceOf } from './tolerance.js';
 
 /** For races that are not close, the searches share this many steps, and each net gets at least the second figure. */
@@ -66,7 +66,7 @@ class Branches {
   constructor(private readonly survey: Survey) {}
 
   note(race: Race): void {
-    for (let leg: Leg | undefined = race.threat.late; leg; leg = leg.before) {
+    for (const leg of legsTo(race.threat.late)) {
       const known = this.closest.get(leg.connection);
       const tolerancePercent = Math.min(toleranceOf(race), known?.tolerancePercent ?? 100);
       const closer = known && marginOf(known.race) <= marginOf(race) ? known : { leg, race };

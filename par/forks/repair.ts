@@ -10,7 +10,7 @@ import { type RouteOptions, route, routeWider } from '../route/route.js';
 import type { Router, RouterState } from '../route/router.js';
 import { type Wiring, wireAdded } from '../wiring.js';
 import { withBuffers } from './buffers.js';
-import { Delayer, type PlacedBuffer } from './delay.js';
+import { Delayer, type Means, type PlacedBuffer } from './delay.js';
 import { type Fork, forksOf } from './margins.js';
 import { type Findings, type Race, Survey } from './survey.js';
 import { ratioFor } from './tolerance.js';
@@ -18,7 +18,10 @@ import { ratioFor } from './tolerance.js';
 const settings = {
   rounds: 40,
   /** Rounds in a row that may fail to beat the best. Delaying one path often only brings the next to light. */
-  patience: 8,
+  patience: 12,
+  /** With more blocks than this, all forks are measured only every so many rounds, and those that lost in between. */
+  largeDesign: 2000,
+  roundsForWhole: 4,
   /** How often a net may be routed afresh for speed. More would find the same route, or undo a detour. */
   triesForNet: 2,
   widenings: 3,
@@ -34,22 +37,23 @@ export interface Repaired extends Findings {
   readonly fits: Wiring['fits'];
   /** The branch that bears the least spread, unless all bear what was asked. */
   readonly weakest?: Fork;
-  /** Whether a device with more free slots might have done better. */
-  readonly lacksRoom?: boolean;
+  /** What a device with more free wires, or more free slots, would have allowed more of. */
+  readonly lacking: ReadonlySet<Means>;
   readonly notices: readonly Notice[];
 }
 
 /** Routes, and repairs the forks. A wider channel is kept only if its forks are safe where these are not. */
 export function routeSafely(placement: Placement, fits: Wiring['fits'], options: RepairOptions): Repaired {
   const first = repairForks(route(placement, options), fits, options);
-  if (!first.weakest || typeof options.channelWidth === 'number') return first;
+  const needsWires = gradeOf(first) === 0 || (gradeOf(first) === 1 && first.lacking.has('detour'));
+  if (!needsWires || typeof options.channelWidth === 'number') return first;
   const { channelWidth } = first.router.device;
   let [best, tries] = [first, 0];
   for (const router of routeWider(placement, channelWidth, options)) {
     const wider = repairForks(router, fits, options);
     const message = `widened the channel from ${channelWidth} to ${router.device.channelWidth} tracks, so that no branch can be overtaken`;
     if (gradeOf(wider) > gradeOf(best)) best = { ...wider, notices: [{ severity: 'note', message }, ...wider.notices] };
-    if (gradeOf(best) > 0 || ++tries === settings.widenings) break;
+    if (gradeOf(best) > gradeOf(first) || ++tries === settings.widenings) break;
   }
   return best;
 }
@@ -79,7 +83,7 @@ export function repairForks(router: Router, fits: Wiring['fits'], options: Repai
     unproved,
     tolerancePercent: last.tolerancePercent,
     weakest: forksOf(survey, races.slice(0, 1)).at(0),
-    lacksRoom: repair.lacksRoom,
+    lacking: repair.lacking,
     notices: first.races.length > 0 && races.length === 0 ? [noteOf(first, tolerancePercent)] : [],
   };
 }
@@ -102,7 +106,7 @@ interface Measurement extends Findings {
 }
 
 class Repair {
-  lacksRoom = false;
+  readonly lacking = new Set<Means>();
   private survey?: Survey;
   /** By net. */
   private readonly tries = new Map<number, number>();
@@ -136,13 +140,14 @@ class Repair {
   run(first: Measurement, tolerancePercent: number): Measurement {
     this.tries.clear();
     this.renegotiated.clear();
+    const roundsForWhole = this.fits.length > settings.largeDesign ? settings.roundsForWhole : 1;
     let [now, best, bestRound] = [first, first, 0];
     for (let round = 1; round <= Math.min(settings.rounds, bestRound + settings.patience); round++) {
       if (now.races.length === 0) return now;
       if (!this.mend(now, ratioFor(tolerancePercent))) break;
-      now = this.measure(tolerancePercent, new Set(now.races.map(({ changes = [0] }) => changes[0] >> 1)));
-      if (now.races.length === 0) now = this.measure(tolerancePercent);
-      if (now.shortfallPs < best.shortfallPs) [best, bestRound] = [now, round];
+      const partial = round % roundsForWhole === 0 ? undefined : this.measure(tolerancePercent, netsOf(now.races));
+      now = partial?.races.length ? partial : this.measure(tolerancePercent);
+      if (now !== partial && now.shortfallPs < best.shortfallPs) [best, bestRound] = [now, round];
     }
     this.restore(best);
     const last = this.measure(tolerancePercent);
@@ -155,7 +160,7 @@ class Repair {
   private mend({ survey, races }: Measurement, ratio: number): boolean {
     const netOf = ({ threat }: Race): number => driverOf(survey.circuit, threat.branch);
     const slowByNet = new Map<number, Set<number>>();
-    for (const race of races.filter(({ threat }) => this.router.isOnWires(threat.branch)))
+    for (const race of races.filter(({ threat }) => this.router.sharersOf(threat.branch).length > 0))
       slowByNet.set(netOf(race), (slowByNet.get(netOf(race)) ?? new Set()).add(race.threat.branch));
     const hastened = new Set([...slowByNet].flatMap(([net, branches]) => (this.hasten(net, [...branches]) ? net : [])));
     const delayer = new Delayer(survey, this.router, this.timingWeights, this.mayBuffer);
@@ -163,7 +168,7 @@ class Repair {
       races.filter((race) => !hastened.has(netOf(race))),
       ratio,
     );
-    this.lacksRoom ||= delayer.lacksRoom;
+    for (const means of delayer.lacking) this.lacking.add(means);
     if (delayer.buffers.length > 0) this.insert(delayer.buffers);
     return hastened.size > 0 || delayer.hasChanged || this.takeWires(slowByNet);
   }
@@ -186,7 +191,10 @@ class Repair {
       tiles: Int32Array.from([...tiles, ...buffers.map(({ tile }) => tile)]),
     };
     if (this.router.follow(placement)) this.fits = wiring.fits;
-    else this.mayBuffer = false;
+    else {
+      this.mayBuffer = false;
+      this.lacking.add('detour');
+    }
   }
 
   /** With no free wires left, other nets must make way. Each net gets one try. */
@@ -195,6 +203,10 @@ class Repair {
     for (const [net] of untried) this.renegotiated.add(net);
     return untried.length > 0 && this.router.renegotiate(untried.flatMap(([, branches]) => [...branches]));
   }
+}
+
+function netsOf(races: readonly Race[]): Set<number> {
+  return new Set(races.flatMap(({ changes }) => (changes ? changes[0] >> 1 : [])));
 }
 
 function leadOf({ races: [{ adversaryPs, branchPs }] }: Measurement): number {

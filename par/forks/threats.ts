@@ -22,6 +22,11 @@ export interface Leg {
   readonly before?: Leg;
 }
 
+/** A leg and those before it, back to the fork. */
+export function* legsTo(last: Leg): Generator<Leg> {
+  for (let leg: Leg | undefined = last; leg; leg = leg.before) yield leg;
+}
+
 export interface Threat {
   /** The fork's branch, and the leg on which its change meets the adversary. They differ only on the way to a loose gate. */
   readonly branch: number;

@@ -153,8 +153,10 @@ export class Router implements Routing {
     this.timing?.update(this.delaysPs(), settings.softnessPs);
   }
 
-  isOnWires(connection: number): boolean {
-    return this.placeOf(connection) !== undefined;
+  /** The connections that enter a tile by the same pin as this one, itself among them. One within a cluster has none. */
+  sharersOf(connection: number): readonly number[] {
+    const place = this.placeOf(connection);
+    return place ? this.routes[place.route].request.sinks[place.sink].connections : [];
   }
 
   /** Routes a net afresh on free nodes, with these of its branches first and as quick as can be. Keeps that if they gain. */
