@@ -84,7 +84,8 @@ export class Delayer {
     const sharers = this.router.sharersOf(connection);
     if (sharers.length > 0 && !sharers.some((branch) => losers.has(branch))) {
       const { length, delayPs } = typicalWire(architecture);
-      const isAcknowledged = !graph.isForked(net) || sharers.every((branch) => handshakes.detectorOf.get(net) === readerOf(branch));
+      const isAcknowledged =
+        !graph.isForked(net) || sharers.every((branch) => handshakes.detectorOf.get(net) === readerOf(branch));
       const cost = length / delayPs + weightOf(connection) + (isAcknowledged ? 0 : settings.riskCost);
       options.push({ connection, means: 'detour', cost });
     }

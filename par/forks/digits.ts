@@ -2,6 +2,7 @@
 import { PINS } from '../../fabric/element.js';
 import { listAt, readerOf } from '../../fabric/network.js';
 import type { ChangeGraph } from './graph.js';
+import { choicesOf } from './logic.js';
 
 const NO_DIGIT = -1;
 /** How many gates back a proof of exclusion may look. */
@@ -61,7 +62,9 @@ export class Digits {
     // A digit with more rails than a gate has pins is gathered by a tree. One that merges known digits is no such tree.
     for (const block of others) {
       const rails = this.leavesOf(block);
-      if (rails.length > 0 && !rails.some((rail) => this.groups.has(rail))) this.adopt(block, [rails]);
+      if (rails.length === 0 || rails.some((rail) => this.groups.has(rail))) continue;
+      const digits = this.choicesThrough(rails);
+      if (digits.length < 2 || !this.adopt(block, digits)) this.adopt(block, [rails]);
     }
     for (const rail of this.disputed) this.digitOf[rail] = NO_DIGIT;
   }
@@ -81,6 +84,13 @@ export class Digits {
       }
     }
     return true;
+  }
+
+  /** A detector of two digits that is too wide for an element is split into pieces, whose OR chooses a rail of each. */
+  private choicesThrough(pieces: readonly number[]): number[][] {
+    if (pieces.some((piece) => !this.termsOf(piece) || this.graph.isForked(piece))) return [];
+    const terms = pieces.flatMap((piece) => this.termsOf(piece)?.map((term) => this.netsAt(piece, term)) ?? []);
+    return choicesOf([...new Set(terms.flat())], terms);
   }
 
   /** What an OR reads, looking through the ORs before it. */

@@ -87,7 +87,8 @@ function study(program: Program, driven: number, own: number): Logic {
   return { pins, effects, terms, choices: terms ? choicesOf(pins, terms) : [] };
 }
 
-function choicesOf(pins: readonly number[], terms: readonly (readonly number[])[]): number[][] {
+/** The groups from each of which every term takes one pin, if there are such. */
+export function choicesOf(pins: readonly number[], terms: readonly (readonly number[])[]): number[][] {
   const meet = (one: number, other: number): boolean =>
     one !== other && terms.some((term) => term.includes(one) && term.includes(other));
   const groups = terms[0].map((first) => pins.filter((pin) => !meet(first, pin)));

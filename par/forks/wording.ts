@@ -6,7 +6,7 @@ import { DEFAULT_TOLERANCE_PERCENT } from './tolerance.js';
 
 /** A sentence on a branch that loses its race, or would with a wider spread of delays. */
 export function describeRace({ net, reader, pin, file, line, delayPs, marginPs, path = [] }: Fork): string {
-  const place = file === undefined ? '' : ` (${file}:${line})`;
+  const place = file === undefined ? '' : ` (${line ? `${file}:${line}` : file})`;
   const through = path.length > 0 ? ` through ${quoteList(path.map((change) => change.net))}` : '';
   const lead = marginPs < 0 ? `${-marginPs} ps too long to stay ahead of` : `only ${marginPs} ps ahead of`;
   return `"${net}" takes ${delayPs} ps to reach pin ${pin} of "${reader}"${place}, which is ${lead} the path${through}`;
