@@ -1,22 +1,19 @@
 import { type Architecture, architectureSchema, MAX_CHANNEL_WIDTH, smith, widthStep } from '../fabric/architecture.js';
 import type { Configuration } from '../fabric/configuration.js';
 import { type DeviceTransistors, deviceTransistors, logicTransistors } from '../fabric/cost.js';
-import type { Grid } from '../fabric/grid.js';
-import { isPad, type Network } from '../fabric/network.js';
-import { DesignError, InputError, type Notice } from '../netlist/errors.js';
+import { isPad } from '../fabric/network.js';
+import { InputError, type Notice } from '../netlist/errors.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { checkBuild } from './check/check.js';
 import { configure } from './configure.js';
 import type { Constraints } from './constraints.js';
 import { feedbackMargin } from './feedback.js';
-import { gradeOf, type Repaired, type RepairOptions, routeSafely } from './forks/repair.js';
 import { wholeTolerance } from './forks/tolerance.js';
 import { toleranceWarnings } from './forks/wording.js';
+import { layOutSafely, type Watcher } from './layout.js';
 import { type Mapping, map } from './map/map.js';
-import type { Positions } from './place/bounds.js';
-import { type Placed, type Placement, type PlaceOptions, place } from './place/place.js';
+import type { Placement } from './place/place.js';
 import type { Routing } from './route/router.js';
-import { movedConnections, type Wiring, wirePlaced } from './wiring.js';
 
 export type Stage = 'map' | 'pack' | 'place' | 'route';
 
@@ -73,12 +70,6 @@ export interface BuildResult {
   readonly notices: readonly Notice[];
 }
 
-/** Sees placement and routing converge. What it is shown goes on changing, so it must copy what it keeps. */
-export interface Watcher {
-  onPositions?(network: Network, grid: Grid, positions: Positions): void;
-  onRouting?(placement: Placement, routing: Routing): void;
-}
-
 /** Maps, packs, places and routes. Throws a `DesignError` if the design does not fit or route. */
 export function build(netlist: Netlist, options: BuildOptions = {}): BuildResult {
   const { configuration, report, notices } = buildStages(netlist, options);
@@ -96,8 +87,12 @@ export function buildStages(
   const clock = new StageClock();
   onProgress?.('map', '');
   const mapping = map(netlist, options);
-  const settled = { ...options, architecture, objective, seed, tolerancePercent };
-  const { placed, wired, forks } = layOutSafely(mapping, settled, clock, watcher);
+  const enter: BuildOptions['onProgress'] = (stage, detail) => {
+    clock.enter(stage);
+    onProgress?.(stage, detail);
+  };
+  const settled = { architecture, objective, seed, channelWidth, constraints, tolerancePercent, onProgress: enter };
+  const { placed, wired, forks } = layOutSafely(mapping, settled, watcher);
   const routing = forks.router;
   const { placement } = routing;
   const configuration = configure(placement, routing, forks.fits);
@@ -137,71 +132,10 @@ export function buildStages(
   return { configuration, report, notices, mapping, placement, routing };
 }
 
-type LayoutOptions = BuildOptions & PlaceOptions & RepairOptions;
-
-interface Layout {
-  readonly placed: Placed;
-  /** The placed network with its pins chosen, before any delay was added. */
-  readonly wired: Network;
-  readonly forks: Repaired;
-}
-
-/** A device that is too full for the buffers that its forks need is tried once more, a size larger. */
-function layOutSafely(mapping: Mapping, options: LayoutOptions, clock: StageClock, watcher: Watcher): Layout {
-  const first = layOut(mapping, options, clock, watcher);
-  if (!first.forks.weakest || !first.forks.lacking.has('buffer') || options.constraints) return first;
-  const larger = layOut(mapping, { ...options, leastSize: first.placed.placement.grid.size + 1 }, clock, watcher);
-  return gradeOf(larger.forks) > gradeOf(first.forks) ? larger : first;
-}
-
-function layOut(mapping: Mapping, options: LayoutOptions, clock: StageClock, watcher: Watcher): Layout {
-  const { onProgress } = options;
-  clock.enter('place');
-  const { wiring, ...placed } = placeAndWire(mapping, {
-    ...options,
-    onStep: (stage, fraction, progress) => {
-      clock.enter(stage);
-      onProgress?.(stage, stage === 'place' ? `${Math.round(100 * fraction)}%` : '');
-      if (progress) watcher.onPositions?.(progress.network, progress.grid, progress.positions);
-    },
-  });
-  const placement = { ...placed.placement, network: wiring.network };
-  clock.enter('route');
-  const forks = routeSafely(placement, wiring.fits, {
-    ...options,
-    timing: placed.timing,
-    urgentNets: placed.urgentNets,
-    onPass: (pass) => {
-      onProgress?.(
-        'route',
-        `${pass.device.channelWidth} tracks, pass ${pass.passes}, ${pass.overused.length} overused`,
-      );
-      watcher.onRouting?.(placement, pass);
-    },
-  });
-  return { placed, wired: wiring.network, forks };
-}
-
 function padNotices({ padsPerTile }: Architecture, { grid }: Placement): Notice[] {
   if (grid.architecture.padsPerTile === padsPerTile) return [];
   const message = `the design has many ports, so each edge tile has ${grid.architecture.padsPerTile} pads in place of ${padsPerTile}`;
   return [{ severity: 'note', message }];
-}
-
-/** Places again with fewer signals to a cluster, for as long as a sparse crossbar cannot serve them all. */
-function placeAndWire(mapping: Mapping, options: PlaceOptions): Placed & { wiring: Wiring } {
-  const { inputs, crossbar } = options.architecture.cluster;
-  const least = mapping.blocks.reduce((most, block) => Math.max(most, block.inputs.length), 2);
-  for (let wanted = inputs + 1 - 1 / crossbar; ; wanted = Math.floor(0.85 * wanted)) {
-    const placed = place(mapping, { ...options, usableInputs: Math.max(least, wanted) });
-    const wiring = wirePlaced(placed.placement, placed.timing?.weights);
-    if (wiring) {
-      placed.timing?.movePins(movedConnections(wiring));
-      return { ...placed, wiring };
-    }
-    if (wanted <= least)
-      throw new DesignError('the design does not fit: the crossbar is too sparse. Raise "cluster.crossbar"');
-  }
 }
 
 export function mapReport(netlist: Netlist, mapping: Mapping, architecture: Architecture): MapReport {

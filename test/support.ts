@@ -4,6 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { include } from '../cli/load.js';
+import { smith } from '../fabric/architecture.js';
+import { type Circuit, timeNetwork } from '../fabric/circuit.js';
 import {
   type BuildOptions,
   build,
@@ -17,6 +19,8 @@ import {
   readVectors,
   type Vectors,
 } from '../index.js';
+import { map } from '../par/map/map.js';
+import { wireUnplaced } from '../par/wiring.js';
 import { root } from '../scripts/paths.js';
 import { generate } from './bench/designs.js';
 import { fixture, read } from './netlist/designs.js';
@@ -69,4 +73,9 @@ export function scratchFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), 'nullfab-'));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** As mapped to Smith's element, with no wire delay. */
+export function unplaced(netlist: Netlist): Circuit {
+  return timeNetwork(wireUnplaced(map(netlist), smith), smith);
 }

@@ -2,7 +2,7 @@
 import { typicalWire } from '../../fabric/architecture.js';
 import { driverOf, listAt, readerOf } from '../../fabric/network.js';
 import { Vacancies } from '../place/vacancies.js';
-import type { Router } from '../route/router.js';
+import type { Rerouter } from '../route/reroute.js';
 import { canBuffer } from '../wiring.js';
 import type { Buffer } from './buffers.js';
 import type { Race, Survey } from './survey.js';
@@ -41,7 +41,7 @@ export class Delayer {
 
   constructor(
     private readonly survey: Survey,
-    private readonly router: Router,
+    private readonly rerouter: Rerouter,
     private readonly timingWeights: ArrayLike<number>,
     private readonly mayBuffer: boolean,
   ) {}
@@ -77,11 +77,11 @@ export class Delayer {
   /** A branch that is acknowledged may be as slow as it likes, and so may a whole net, but the fork's own. */
   private optionsAt(connection: number, source: number, losers: ReadonlySet<number>): Option[] {
     const { circuit, graph, handshakes } = this.survey;
-    const { architecture } = this.router.device;
+    const { architecture } = this.rerouter.router.device;
     const net = driverOf(circuit, connection);
     const weightOf = (branch: number): number => this.timingWeights[branch] ?? 0;
     const options: Option[] = [];
-    const sharers = this.router.sharersOf(connection);
+    const sharers = this.rerouter.sharersOf(connection);
     if (sharers.length > 0 && !sharers.some((branch) => losers.has(branch))) {
       const { length, delayPs } = typicalWire(architecture);
       const isAcknowledged =
@@ -107,8 +107,8 @@ export class Delayer {
   }
 
   private detour(connection: number, extraPs: number): boolean {
-    if (!this.router.delay(connection, extraPs)) return false;
-    this.credit(this.router.sharersOf(connection), extraPs);
+    if (!this.rerouter.delay(connection, extraPs)) return false;
+    this.credit(this.rerouter.sharersOf(connection), extraPs);
     return true;
   }
 
@@ -118,9 +118,9 @@ export class Delayer {
     const net = driverOf(circuit, connection);
     const connections = [...listAt(graph.fanout, net)];
     if (!this.buffers.some((buffer) => buffer.net === net)) {
-      const { element, delaysPs } = this.router.device.architecture;
+      const { element, delaysPs } = this.rerouter.router.device.architecture;
       const besideDriverPs = delaysPs.feedback + Math.min(...element.risePs, ...element.fallPs);
-      this.vacancies ??= new Vacancies(this.router.placement);
+      this.vacancies ??= new Vacancies(this.rerouter.router.placement);
       const tile = this.vacancies.claimForBuffer(net, connections, extraPs - settings.sparePs <= besideDriverPs);
       if (tile === undefined) return false;
       this.buffers.push({ purpose: 'delay', net, connections, tile });

@@ -6,6 +6,7 @@ import { timeNetwork } from '../../fabric/circuit.js';
 import { driverOf } from '../../fabric/network.js';
 import type { Notice } from '../../netlist/errors.js';
 import type { Placement } from '../place/place.js';
+import { Rerouter } from '../route/reroute.js';
 import { type RouteOptions, route, routeWider } from '../route/route.js';
 import type { Router, RouterState } from '../route/router.js';
 import { type Wiring, wireAdded } from '../wiring.js';
@@ -107,6 +108,7 @@ interface Measurement extends Findings {
 
 class Repair {
   readonly lacking = new Set<Means>();
+  private readonly rerouter: Rerouter;
   private survey?: Survey;
   /** By net. */
   private readonly tries = new Map<number, number>();
@@ -117,7 +119,9 @@ class Repair {
     private readonly router: Router,
     public fits: Wiring['fits'],
     private readonly timingWeights: ArrayLike<number>,
-  ) {}
+  ) {
+    this.rerouter = new Rerouter(router);
+  }
 
   /** With `nets`, only their forks are looked at. */
   measure(tolerancePercent: number, nets?: Iterable<number>): Measurement {
@@ -160,10 +164,10 @@ class Repair {
   private mend({ survey, races }: Measurement, ratio: number): boolean {
     const netOf = ({ threat }: Race): number => driverOf(survey.circuit, threat.branch);
     const slowByNet = new Map<number, Set<number>>();
-    for (const race of races.filter(({ threat }) => this.router.sharersOf(threat.branch).length > 0))
+    for (const race of races.filter(({ threat }) => this.rerouter.sharersOf(threat.branch).length > 0))
       slowByNet.set(netOf(race), (slowByNet.get(netOf(race)) ?? new Set()).add(race.threat.branch));
     const hastened = new Set([...slowByNet].flatMap(([net, branches]) => (this.hasten(net, [...branches]) ? net : [])));
-    const delayer = new Delayer(survey, this.router, this.timingWeights, this.mayBuffer);
+    const delayer = new Delayer(survey, this.rerouter, this.timingWeights, this.mayBuffer);
     delayer.delay(
       races.filter((race) => !hastened.has(netOf(race))),
       ratio,
@@ -176,7 +180,7 @@ class Repair {
   private hasten(net: number, branches: readonly number[]): boolean {
     const tries = this.tries.get(net) ?? 0;
     if (tries === settings.triesForNet) return false;
-    const hasGained = this.router.hasten(branches);
+    const hasGained = this.rerouter.hasten(branches);
     this.tries.set(net, hasGained ? tries + 1 : settings.triesForNet);
     return hasGained;
   }
@@ -190,7 +194,7 @@ class Repair {
       grid,
       tiles: Int32Array.from([...tiles, ...buffers.map(({ tile }) => tile)]),
     };
-    if (this.router.follow(placement)) this.fits = wiring.fits;
+    if (this.rerouter.follow(placement)) this.fits = wiring.fits;
     else {
       this.mayBuffer = false;
       this.lacking.add('detour');
@@ -201,7 +205,7 @@ class Repair {
   private takeWires(slowByNet: ReadonlyMap<number, ReadonlySet<number>>): boolean {
     const untried = [...slowByNet].filter(([net]) => !this.renegotiated.has(net));
     for (const [net] of untried) this.renegotiated.add(net);
-    return untried.length > 0 && this.router.renegotiate(untried.flatMap(([, branches]) => [...branches]));
+    return untried.length > 0 && this.rerouter.renegotiate(untried.flatMap(([, branches]) => [...branches]));
   }
 }
 

@@ -8,7 +8,7 @@ import { EAST, SOUTH, STEP_X, STEP_Y } from '../../fabric/routing-graph.js';
 import { Random } from '../../netlist/random.js';
 import type { CycleWeights } from '../cycle/weights.js';
 import type { Placement } from '../place/place.js';
-import { isHopeless, type Patience } from './patience.js';
+import type { Patience } from './patience.js';
 import { type Request, requestsOf, type Sink } from './requests.js';
 import { ROOT, Search, type Tree } from './search.js';
 
@@ -67,12 +67,6 @@ export interface Priorities {
   readonly urgentNets?: ReadonlySet<number>;
 }
 
-/** Which sink of which route. */
-interface Place {
-  readonly route: number;
-  readonly sink: number;
-}
-
 export function isRouted({ overused, cutOff }: Routing): boolean {
   return overused.length === 0 && !cutOff;
 }
@@ -88,8 +82,6 @@ export class Router implements Routing {
   private readonly timing?: CycleWeights;
   /** By connection: the least weight that a race gives it. */
   private readonly urgency = new Map<number, number>();
-  /** By connection. One within a cluster has no route, and so no place. */
-  private places?: Map<number, Place>;
 
   constructor(
     public placement: Placement,
@@ -102,7 +94,7 @@ export class Router implements Routing {
     this.users = this.search.users;
     this.random = new Random(seed);
     this.routes = requestsOf(placement, device).map(emptyRoute);
-    for (const { request } of this.routes) if (request.members.some((net) => urgentNets?.has(net))) this.watch(request);
+    for (const { request } of this.routes) if (request.members.some((net) => urgentNets?.has(net))) this.urge(request);
     // Nets that matter most choose first. The rest go in order of place, which keeps the graph in the cache.
     const rank = ({ request }: NetRoute): number =>
       Math.floor(
@@ -139,70 +131,40 @@ export class Router implements Routing {
     this.forbidOveruse();
     for (let pass = 1; pass <= settings.polishes; pass++) {
       this.timing?.update(this.delaysPs(), settings.softnessPs);
-      this.routes.forEach((old, index) => {
-        if (old.nodes.length <= 2 + old.entries.length) return;
-        this.claim(old, -1);
-        const route = emptyRoute(old.request);
-        this.keep(
-          index,
-          route,
-          this.complete(route, FORBIDDING_PRESSURE / 2, pass) && this.costOf(route) < this.costOf(old),
-        );
+      this.routes.forEach(({ nodes, entries }, index) => {
+        if (nodes.length > 2 + entries.length) this.reroute(index, pass, (route) => this.costOf(route));
       });
     }
     this.timing?.update(this.delaysPs(), settings.softnessPs);
   }
 
-  /** The connections that enter a tile by the same pin as this one, itself among them. One within a cluster has none. */
-  sharersOf(connection: number): readonly number[] {
-    const place = this.placeOf(connection);
-    return place ? this.routes[place.route].request.sinks[place.sink].connections : [];
+  /** From here on only free nodes are taken. */
+  forbidOveruse(): void {
+    this.search.pressure = FORBIDDING_PRESSURE;
+    this.search.history.fill(0);
   }
 
-  /** Routes a net afresh on free nodes, with these of its branches first and as quick as can be. Keeps that if they gain. */
-  hasten(branches: readonly number[]): boolean {
-    const places = branches.flatMap((branch) => this.placeOf(branch) ?? []);
-    const index = places[0].route;
+  /** Routes a net afresh on free nodes, and keeps that if it costs less. See `complete` for the variants. */
+  reroute(index: number, variant: number, costOf: (route: NetRoute) => number): boolean {
     const old = this.routes[index];
-    const totalPs = ({ delaysPs, entries }: NetRoute): number =>
-      places.reduce((sum, { sink }) => sum + delaysPs[entries[sink]], 0);
-    this.watch(old.request);
-    for (const branch of branches) this.urgency.set(branch, settings.urgentWeight);
-    this.claim(old, -1);
     const route = emptyRoute(old.request);
-    return this.keep(index, route, this.complete(route, FORBIDDING_PRESSURE / 2, 1) && totalPs(route) < totalPs(old));
+    this.claim(old, -1);
+    return this.keep(
+      index,
+      route,
+      this.complete(route, FORBIDDING_PRESSURE / 2, variant) && costOf(route) < costOf(old),
+    );
   }
 
-  /** Routes the nets of some branches afresh, and lets them take nodes from others. Says whether those found new ones. */
-  renegotiate(branches: readonly number[]): boolean {
-    const before = this.save();
-    for (const index of new Set(branches.flatMap((branch) => this.placeOf(branch)?.route ?? []))) {
-      this.claim(this.routes[index], -1);
-      this.routes[index] = emptyRoute(this.routes[index].request);
-    }
-    return this.settle(before);
+  /** Has a net routed for speed, and these of its branches above all. A tree of least wire goes the long way round. */
+  urge({ sinks }: Request, branches: readonly number[] = []): void {
+    for (const connection of sinks.flatMap(({ connections }) => connections))
+      if (!this.urgency.has(connection)) this.urgency.set(connection, settings.watchedWeight);
+    for (const branch of branches) this.urgency.set(branch, settings.urgentWeight);
   }
 
-  /** Takes a placement with more blocks, and routes only the nets that differ. Changes nothing unless they route. */
-  follow(placement: Placement): boolean {
-    const before = this.save();
-    const known = new Map(this.routes.map((route) => [keyOf(route.request), route]));
-    const routes = requestsOf(placement, this.device).map((request) => {
-      const route = known.get(keyOf(request));
-      return route ? { ...route, request } : emptyRoute(request);
-    });
-    this.restore({ placement, routes });
-    for (const [index, { request, nodes }] of routes.entries()) {
-      if (nodes.length > 0) continue;
-      const route = emptyRoute(request);
-      this.keep(index, route, this.complete(route, FORBIDDING_PRESSURE / 2, 0));
-    }
-    return this.settle(before);
-  }
-
-  /** Makes a connection at least `extraPs` slower. Says whether the free nodes allowed it. */
-  delay(connection: number, extraPs: number): boolean {
-    const { route: index, sink } = this.placeOf(connection) as Place;
+  /** Makes the way to one sink at least `extraPs` longer. Says whether the free nodes allowed it. */
+  detour(index: number, sink: number, extraPs: number): boolean {
     const old = this.routes[index];
     const route = this.pruned({ ...old, entries: old.entries.with(sink, ROOT) });
     if (route.nodes.length === 0) {
@@ -222,7 +184,7 @@ export class Router implements Routing {
   restore({ placement, routes }: RouterState): void {
     for (const route of this.routes) this.claim(route, -1);
     for (const route of routes) this.claim(route, 1);
-    if (placement !== this.placement) this.places = undefined;
+    [this.overused, this.cutOff] = [[], undefined];
     [this.placement, this.routes] = [placement, [...routes]];
   }
 
@@ -241,33 +203,6 @@ export class Router implements Routing {
       });
     }
     return delaysPs;
-  }
-
-  /** Finishes a routing that was legal before some nets were ripped up, or goes back to that. */
-  private settle(before: RouterState): boolean {
-    this.negotiate(isHopeless);
-    const isLegal = isRouted(this);
-    if (!isLegal) this.restore(before);
-    [this.overused, this.cutOff] = [[], undefined];
-    this.forbidOveruse();
-    return isLegal;
-  }
-
-  private placeOf(connection: number): Place | undefined {
-    this.places ??= new Map(
-      this.routes.flatMap(({ request }, route) =>
-        request.sinks.flatMap(({ connections }, sink) =>
-          connections.map((at): [number, Place] => [at, { route, sink }]),
-        ),
-      ),
-    );
-    return this.places.get(connection);
-  }
-
-  /** A tree of least wire would reach some sinks the long way round. */
-  private watch({ sinks }: Request): void {
-    for (const connection of sinks.flatMap(({ connections }) => connections))
-      if (!this.urgency.has(connection)) this.urgency.set(connection, settings.watchedWeight);
   }
 
   /** Reaches the sinks that a route lacks: the weightiest first, and otherwise in an order that `variant` picks. */
@@ -336,11 +271,6 @@ export class Router implements Routing {
     return { ...kept, entries: entries.map((entry) => (entry === ROOT ? ROOT : positions[entry])) };
   }
 
-  private forbidOveruse(): void {
-    this.search.pressure = FORBIDDING_PRESSURE;
-    this.search.history.fill(0);
-  }
-
   private findOveruse(): void {
     const { users } = this;
     this.overused = [];
@@ -382,11 +312,6 @@ export class Router implements Routing {
   }
 }
 
-function emptyRoute(request: Request): NetRoute {
+export function emptyRoute(request: Request): NetRoute {
   return { request, nodes: [], parents: [], delaysPs: [], entries: request.sinks.map(() => ROOT) };
-}
-
-/** Requests with the same key can share a route. */
-function keyOf({ net, firstPin, endPin, sinks }: Request): string {
-  return `${net} ${firstPin} ${endPin} ${sinks.map((sink) => `${sink.firstPin}:${sink.member}`)}`;
 }

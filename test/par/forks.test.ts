@@ -24,6 +24,7 @@ import { repairForks } from '../../par/forks/repair.js';
 import { Survey } from '../../par/forks/survey.js';
 import { map } from '../../par/map/map.js';
 import { place } from '../../par/place/place.js';
+import { Rerouter } from '../../par/route/reroute.js';
 import { route } from '../../par/route/route.js';
 import { wirePlaced } from '../../par/wiring.js';
 import { root } from '../../scripts/paths.js';
@@ -136,7 +137,10 @@ describe('a fork made unsafe by a long route', () => {
   const { placement, router, fits, configuration } = routed(and, { constraints: { size: 4, clusters } });
   const nameOf = (block: number) => netName(placement.network, block);
   const reader = placement.network.blocks.findIndex(({ kind }, block) => kind === 'element' && nameOf(block) === 'y_1');
-  router.delay(reader * PINS + placement.network.blocks[reader].inputs.findIndex((net) => nameOf(net) === 'a_1'), 4000);
+  new Rerouter(router).delay(
+    reader * PINS + placement.network.blocks[reader].inputs.findIndex((net) => nameOf(net) === 'a_1'),
+    4000,
+  );
   const unsafe = configuration();
   writeFileSync(join(folder, 'long.nfb'), encodeBitstream(unsafe));
 

@@ -1,7 +1,8 @@
 /** The two loops that run as WebAssembly, where no bounds check would catch a slip. */
 import { describe, expect, it } from 'vitest';
 import { randomVectors, runUnplaced } from '../../index.js';
-import { buildStages, type Watcher } from '../../par/build.js';
+import { buildStages } from '../../par/build.js';
+import type { Watcher } from '../../par/layout.js';
 import { column, example, generated, vectorsOf, verilog } from '../support.js';
 
 describe('the anneal', () => {
