@@ -70,11 +70,12 @@ export class Completion {
     const { pins, terms } = graph.logic[block];
     const change = graph.changeTo(block, state);
     const causeAt = (pin: number): number => changeOf(blocks[block].inputs[pin], state);
-    if (!terms || floors.has(change) || floors.has(change ^ 1) || !pins.every((pin) => floors.has(causeAt(pin))))
-      return;
-    const arrivalPs = (pin: number): number => (floors.get(causeAt(pin)) ?? 0) + wirePs[block * PINS + pin];
+    const isKnown = (pin: number): boolean => floors.has(causeAt(pin)) || graph.isDead(causeAt(pin) >> 1);
+    if (!terms || floors.has(change) || floors.has(change ^ 1) || !pins.every(isKnown)) return;
+    const arrivalPs = (pin: number): number =>
+      (floors.get(causeAt(pin)) ?? Number.POSITIVE_INFINITY) + wirePs[block * PINS + pin];
     const decidedPs = Math.min(...terms.map((term) => Math.max(...term.map(arrivalPs))));
-    floors.set(change, decidedPs + graph.quickestPs[change]);
+    if (Number.isFinite(decidedPs)) floors.set(change, decidedPs + graph.quickestPs[change]);
   }
 
   /** The surroundings wait for every digit under an acknowledge. */

@@ -46,9 +46,9 @@ export class Digits {
     return [...this.gatherers].filter(([, rails]) => rails.every((rail) => this.digitOf[rail] !== NO_DIGIT));
   }
 
-  /** The rails of a register's digit. */
+  /** The rails of a register's digit that can rise. */
   railsWith(rail: number): readonly number[] {
-    return this.groups.get(rail) ?? [rail];
+    return this.groups.get(rail)?.filter((other) => !this.graph.isDead(other)) ?? [rail];
   }
 
   /** Registers under one request are a digit if a completion gate gathers them, and none gathers them otherwise. */
@@ -116,6 +116,7 @@ export class Digits {
   }
 
   private exclude(one: number, other: number, depth: number): boolean {
+    if (this.graph.isDead(one) || this.graph.isDead(other)) return true;
     if (one === other) return false;
     if (this.digitOf[one] !== NO_DIGIT && this.digitOf[one] === this.digitOf[other]) return true;
     if (depth === 0 || (this.digitOf[one] !== NO_DIGIT && this.digitOf[other] !== NO_DIGIT)) return false;
@@ -146,7 +147,8 @@ export class Digits {
     return kind === 'element' && !inverted ? this.graph.logic[block].terms : undefined;
   }
 
-  private neededByAll([first, ...others]: readonly number[]): number[] {
+  private neededByAll(rails: readonly number[]): number[] {
+    const [first = rails[0], ...others] = rails.filter((rail) => !this.graph.isDead(rail));
     return this.neededBy(first).filter((net) => others.every((block) => this.neededBy(block).includes(net)));
   }
 

@@ -3,7 +3,7 @@ import { type Circuit, gateDelayIndex } from '../../fabric/circuit.js';
 import { PINS } from '../../fabric/element.js';
 import { DEFAULT_RESPONSE_PS } from '../../fabric/emulator/emulation.js';
 import { gatherLists, type Lists } from '../../fabric/network.js';
-import { type Logic, logicOf } from './logic.js';
+import { DEAD, type Logic, logicOf } from './logic.js';
 
 /** A change is a net's rise or fall: twice its block, plus its new value. */
 export function changeOf(block: number, value: number): number {
@@ -59,6 +59,10 @@ export class ChangeGraph {
     return changeOf(block, state ^ Number(this.circuit.blocks[block].inverted));
   }
 
+  isDead(block: number): boolean {
+    return this.logic[block] === DEAD;
+  }
+
   isForked(net: number): boolean {
     return this.fanout.first[net + 1] - this.fanout.first[net] > 1;
   }
@@ -69,7 +73,8 @@ export class ChangeGraph {
     return (
       pinout.channels.some(({ acks }) => acks.length > 0) ||
       blocks.some(
-        ({ kind, inverted }, block) => inverted || kind === 'mutex' || (kind === 'element' && !this.logic[block].terms),
+        ({ kind, inverted }, block) =>
+          inverted || kind === 'mutex' || (kind === 'element' && !this.logic[block].terms && !this.isDead(block)),
       )
     );
   }

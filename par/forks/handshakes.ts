@@ -64,7 +64,7 @@ export class Handshakes {
    */
   isInLockstep(): boolean {
     return this.graph.circuit.blocks.every(({ kind }, block) => {
-      if (kind === 'outputPad' || this.isCompletion(block)) return true;
+      if (kind === 'outputPad' || this.isCompletion(block) || this.graph.isDead(block)) return true;
       if (!this.isMonotonic(block) && kind !== 'inputPad') return false;
       const withdrawal = this.withdrawalFor(block);
       if (withdrawal === undefined) return kind === 'element' && !this.readsCompletion(block);
@@ -99,7 +99,7 @@ export class Handshakes {
 
   private findCompletionNets(): void {
     const { completionNets, graph } = this;
-    for (const [detector, rails] of this.digits.detectors()) {
+    for (const [detector, rails] of [...this.digits.detectors(), ...this.oneRailDetectors()]) {
       completionNets.add(detector);
       for (const rail of rails) this.detectorOf.set(rail, detector);
     }
@@ -111,6 +111,17 @@ export class Handshakes {
         if (isJoin && this.inputsOf(reader).every((input) => completionNets.has(input))) completionNets.add(reader);
       }
     }
+  }
+
+  /** A register of one rail needs no gate to gather it, so its detector is a mere inverter. */
+  private oneRailDetectors(): [number, number[]][] {
+    const { blocks } = this.graph.circuit;
+    const isRegister = (rail: number): boolean =>
+      blocks[rail].resetState !== undefined && this.inputsOf(rail).length > 1 && this.digits.neededBy(rail).length > 0;
+    return blocks.flatMap(({ inverted }, block): [number, number[]][] => {
+      const rails = inverted && this.graph.logic[block].terms ? this.inputsOf(block) : [];
+      return rails.length === 1 && isRegister(rails[0]) ? [[block, rails]] : [];
+    });
   }
 
   /** Readers come before their drivers. A loop with no register in it is never reached, so nothing awaits its nets. */

@@ -27,6 +27,9 @@ export interface Logic {
   readonly choices: readonly (readonly number[])[];
 }
 
+/** That of a gate which stays at 0, as the other rail of a constant digit does. Nothing at its pins matters. */
+export const DEAD: Logic = { pins: [], effects: [], choices: [] };
+
 const [CLEAR, HOLD, SET] = [0, 1, 2];
 
 /** By block. Few differ, so they share. */
@@ -39,10 +42,16 @@ export function logicOf(blocks: readonly Block[]): Logic[] {
       if (driver === index) own |= 1 << pin;
       else if (driver !== TIED_LOW) driven |= 1 << pin;
     });
+    if (block.kind === 'element' && !inverted && block.resetState !== 1 && !canSet(block, driven)) return DEAD;
     const key = `${reachable(table, inputs.length)} ${reachable(clears, inputs.length)} ${driven} ${own} ${inverted}`;
     if (!known.has(key)) known.set(key, study(block, driven, own));
     return known.get(key) as Logic;
   });
+}
+
+function canSet(program: Program, driven: number): boolean {
+  for (let mask = driven; mask > 0; mask = (mask - 1) & driven) if (nextState(program, 0, mask) === 1) return true;
+  return nextState(program, 0, 0) === 1;
 }
 
 function study(program: Program, driven: number, own: number): Logic {

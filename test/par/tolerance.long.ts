@@ -17,7 +17,7 @@ import { analyseForks } from '../../par/forks/margins.js';
 import { weakestFirst } from '../../par/forks/tolerance.js';
 import { times } from '../bench/builder.js';
 import { architectureWith, example, generated, unplaced } from '../support.js';
-import { shifter, shifterRows } from './shifter.js';
+import { randomMachine, shifter, shifterRows } from './clocked.js';
 
 const BITS = 32;
 const netlist = await shifter(BITS);
@@ -36,6 +36,7 @@ describe('a tolerance', () => {
   // Wires of any length put the bound to a harder test than a placement does, in which near gates have short ones.
   it.each([
     ['a ring of registers', () => shifter(4)],
+    ...times(Number(process.env.RANDOM_DESIGNS ?? 12), (seed) => [`random machine ${seed}`, () => randomMachine(seed)]),
     ['a pipeline', () => generated('pipemult4')],
     ...['mult4-dual-bit.v', 'steering.v', 'gcd8.v', 'mealy.v'].map((name) => [name, () => example(name)]),
   ] as [string, () => Netlist][])(

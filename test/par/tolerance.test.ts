@@ -11,7 +11,7 @@ import { toleranceOf } from '../../par/forks/tolerance.js';
 import { map } from '../../par/map/map.js';
 import { times } from '../bench/builder.js';
 import { example, unplaced } from '../support.js';
-import { shifter } from './shifter.js';
+import { randomMachine, shifter } from './clocked.js';
 
 const netlist = await shifter(4);
 
@@ -46,6 +46,11 @@ describe('a tolerance', () => {
 });
 
 describe('repeaters', () => {
+  it('are allowed in any converted design, constant digits and all', async () => {
+    for (let seed = 1; seed <= 60; seed++)
+      expect(new Survey(unplaced(await randomMachine(seed))).handshakes.isInLockstep(), `seed ${seed}`).toBe(true);
+  });
+
   it.each([
     ['pipeline.v', true],
     ['fulladder.v', true],

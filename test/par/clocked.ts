@@ -1,5 +1,6 @@
-/** A clocked design with a wide select and a wide request, as processors have, and its rows by plain arithmetic. */
+/** Clocked designs, whose conversion gives rings of registers under one wide request. */
 import { type Netlist, openDesign, type Vectors } from '../../index.js';
+import { Random } from '../../netlist/random.js';
 import { times } from '../bench/builder.js';
 
 /** While `shift` is 1, `d` XOR the top bit is shifted in. The outputs are the top and the middle bit. */
@@ -22,4 +23,24 @@ export function shifterRows(bits: number, vectors: Vectors): bigint[][] {
     if (shift) state = BigInt.asUintN(bits, (state << 1n) | (data[row] ^ top));
     return [shift, data[row], top, middle];
   });
+}
+
+/** A few gates and flip-flops wired at random, so that constants, unread inputs and separate stages all come up. */
+export async function randomMachine(seed: number): Promise<Netlist> {
+  const random = new Random(seed);
+  const [inputs, states] = [times(random.below(4), (at) => `i${at}`), times(1 + random.below(6), (at) => `q${at}`)];
+  const nets = [...inputs, ...states];
+  const any = () => nets[random.below(nets.length)];
+  const gates = times(1 + random.below(14), (at) => {
+    const line = `g${at} = ${['AND', 'OR', 'XOR', 'NAND'][random.below(4)]}(${any()}, ${any()})`;
+    nets.push(`g${at}`);
+    return line;
+  });
+  const lines = [
+    ...inputs.map((net) => `INPUT(${net})`),
+    ...[...new Set([any(), any(), nets.at(-1)])].map((net) => `OUTPUT(${net})`),
+    ...gates,
+    ...states.map((net) => `${net} = DFF(${any()})`),
+  ];
+  return (await openDesign([{ name: 'machine.bench', content: lines.join('\n') }])).netlist;
 }
