@@ -157,7 +157,7 @@ function addProcess({ declarations, body, at }: Process, outer: Scope, builder: 
   const { context } = outer;
   const scope = outer.child();
   context.spend(8);
-  const process = new ProcessState(context.logic);
+  const process = new ProcessState(context);
   scope.process = process;
   try {
     declareLocals(declarations, scope);

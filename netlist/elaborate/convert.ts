@@ -69,7 +69,8 @@ export function resize(bits: readonly Bit[], width: number, isSigned = false): r
 
 /** A value as it is once assigned to something of a type. */
 export function coerce(value: Value, type: Type, { context, language }: Scope): Value {
-  if (type.kind === 'array' && type.isOpen) return language === 'vhdl' ? withBaseType(value, type) : value;
+  if (type.kind === 'array' && type.isOpen)
+    return language === 'vhdl' ? withBaseType(value, type) : fromZero(value, type);
   if (type.kind === 'real') return { type, slots: [toReal(value, context)] };
   if (type.kind === 'integer') {
     const integer = toInteger(asLiteralOf(type, value), context);
@@ -100,6 +101,13 @@ function withBaseType(value: Value, open: ArrayType): Value {
     ),
     slots,
   };
+}
+
+/** A Verilog string, or an array with no bounds. */
+function fromZero(value: Value, open: ArrayType): Value {
+  const { type, slots } = value;
+  const fits = type.kind === 'array' && type.element === open.element;
+  return fits ? { type: withRange(open, ascending(lengthOf(type))), slots } : value;
 }
 
 /** Enumerations may share a literal, and its name alone may have found that of another. */

@@ -109,7 +109,7 @@ export class Integers {
   }
 
   wrap(integer: number, width: number, isSigned: boolean | undefined): number {
-    const fits = integer >= 0 && integer < 2 ** Math.min(53, isSigned ? width - 1 : width);
+    const fits = integer >= 0 && integer < 1 << Math.min(30, isSigned ? width - 1 : width);
     return fits ? integer : this.apply(integer, 0, (value) => wrap(value, width, isSigned));
   }
 

@@ -1,4 +1,5 @@
 import { ONE, ZERO } from '../netlist.js';
+import type { Context } from './context.js';
 import { type Bit, type Logic, UNKNOWN } from './logic.js';
 import type { ObjectBinding, ValueBinding } from './scope.js';
 
@@ -28,7 +29,11 @@ export class ProcessState {
   /** Whether a statement has read logic that an earlier one assigned. */
   readsBack = false;
 
-  constructor(private readonly logic: Logic) {}
+  private readonly logic: Logic;
+
+  constructor(private readonly context: Context) {
+    this.logic = context.logic;
+  }
 
   write(net: Bit, value: Bit, guard: Bit, blocking: boolean): void {
     const { logic } = this;
@@ -41,6 +46,7 @@ export class ProcessState {
   /** Some nets as the next statement sees them. */
   read(nets: readonly Bit[]): readonly Bit[] {
     if (!this.anyBlocking) return nets;
+    this.context.spend(nets.length >> 2);
     return nets.map((net) => {
       const bit = this.writes.get(net)?.blocking ? this.result(net) : net;
       this.readsBack ||= bit < 0;

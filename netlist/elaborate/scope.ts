@@ -132,7 +132,9 @@ export class Scope {
   }
 
   declare(declaration: Declaration): void {
-    const { name } = declaration;
+    const { name, kind } = declaration;
+    if (this.language === 'vhdl' && this.builder && (kind === 'constant' || kind === 'type'))
+      this.keepFromEarlier(name);
     if (declaration.kind === 'type') this.bind(name, { kind: 'type', syntax: declaration.type, scope: this });
     else if (declaration.kind === 'component') this.bind(name, { kind: 'component', declaration, scope: this });
     else if (declaration.kind === 'import') this.import(declaration);
@@ -141,6 +143,19 @@ export class Scope {
       this.functions ??= new Map();
       const key = this.fold(name);
       this.functions.set(key, [{ declaration, scope: this }, ...(this.functions.get(key) ?? [])]);
+    }
+  }
+
+  /** In VHDL a name that hides another does so only from its declaration on, so what came before gets a scope without it. */
+  private keepFromEarlier(name: string): void {
+    if (this.own(name) || !this.lookUp(name)) return;
+    this.context.spend(this.bindings.size);
+    const before = new Scope(this.context, this.language, this.parent, this.path);
+    before.share(this);
+    this.functions ??= new Map();
+    Object.assign(before, { functions: this.functions, builder: this.builder, process: this.process });
+    for (const earlier of [...this.bindings.values(), ...[...this.functions.values()].flat()]) {
+      if ('scope' in earlier && earlier.scope === this) Object.assign(earlier, { scope: before });
     }
   }
 
@@ -166,6 +181,7 @@ export class Scope {
     for (let scope: Scope | undefined = this; scope; scope = scope.parent) {
       const binding = scope.bindings.get(key);
       if (binding) return binding;
+      if (this.language === 'vhdl' && scope.functions?.has(key)) return undefined;
     }
     for (const scope of this.packagesFor(key)) {
       const binding = scope.own(name);
@@ -217,6 +233,7 @@ export class Scope {
   private packagesFor(key: string): Scope[] {
     const ranks: Scope[][] = [[], [], [], []];
     for (const { name, only } of this.imports()) {
+      if (name[0] === '$' && this.language === 'vhdl') continue;
       const scope = this.packageNamed(name);
       const rank = only === undefined ? 1 + Number(name.startsWith('$')) : this.fold(only) === key ? 0 : 3;
       if (scope && (rank < 3 || this.language === 'vhdl')) ranks[rank].push(scope);

@@ -17,6 +17,7 @@ import {
   describeRange,
   fieldNamed,
   integerValue,
+  isWord,
   lengthOf,
   type Range,
   type Type,
@@ -29,9 +30,8 @@ import {
 /** Indexes or slices a value. `base` is the expression that it came from, for messages. `mayOverrun` spares a warning. */
 export function select(value: Value, selector: Expression, base: Expression, scope: Scope, mayOverrun = false): Value {
   const { context } = scope;
-  // Verilog can take bits from an integer, a struct or a lone bit as from a vector.
   const { type, slots } =
-    value.type.kind !== 'array' && scope.language === 'verilog' ? vectorValue(toBits(value, context)) : value;
+    scope.language === 'verilog' && isWord(value.type) ? vectorValue(toBits(value, context)) : value;
   if (type.kind !== 'array') return context.fail(`"${lastName(base)}" is not an array, so it has no elements`);
   const take = (range: Range): number[] => elementsOf(type, slots, range, base, scope);
   if (selector.kind === 'range' && (selector.direction === '+:' || selector.direction === '-:')) {
@@ -113,7 +113,7 @@ export function attributeOf(base: Expression, name: string, operand: Expression 
     context.unsupported(name === 'event' ? 'clocked logic' : `the attribute '${name} here`);
   const type = typeOfPrefix(base, scope);
   const bound = BOUNDS[name](boundsOf(type, number(), scope));
-  return scope.language === 'vhdl' && type.kind === 'integer' ? { type, slots: [bound] } : integerValue(bound);
+  return scope.language === 'vhdl' && type.kind !== 'array' ? { type, slots: [bound] } : integerValue(bound);
 }
 
 const STEPS = new Map([

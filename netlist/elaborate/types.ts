@@ -66,7 +66,8 @@ function resolveArray({ range, index, element: syntax, isUnpacked, isDimension }
   if (scope.language === 'verilog') return isUnpacked ? { ...type, isUnpacked } : type;
   const indices = range ? typeInRange(range, scope) : index && typeNamed(index, scope);
   const { bounds, literals } = indices?.kind === 'integer' ? indices : INTEGER;
-  return { ...type, isDimension, isEnumerated: literals !== undefined, firstIndex: range ? type.left : bounds?.left };
+  const isEnumerated = literals !== undefined || indices?.kind === 'bit';
+  return { ...type, isDimension, isEnumerated, firstIndex: range ? type.left : bounds?.left };
 }
 
 /** The last name in something such as `work.rails.word(3 downto 0)`. */
@@ -148,7 +149,7 @@ export function evaluateRange(expression: Expression, scope: Scope, step: 1 | -1
 export function typeInRange(range: Expression, scope: Scope): Type {
   if (scope.language !== 'vhdl' || asAttribute(range)) return INTEGER;
   const type = range.kind === 'range' ? evaluate(range.left, scope).type : typeNamed(range, scope);
-  return type?.kind === 'integer' ? type : INTEGER;
+  return type?.kind === 'integer' || (type?.kind === 'bit' && type.bounds) ? type : INTEGER;
 }
 
 function explicitRange(range: RangeExpression, scope: Scope, step: 1 | -1): Range {

@@ -61,8 +61,8 @@ export interface Value {
 }
 
 export const BIT: Type = { kind: 'bit', size: 1, isLogic: true };
-export const TWO_VALUED: Type = { ...BIT, name: 'bit' };
-export const BOOLEAN: Type = { ...BIT, name: 'boolean' };
+export const TWO_VALUED: Type = { ...BIT, name: 'bit', bounds: ascending(2) };
+export const BOOLEAN: Type = { ...BIT, name: 'boolean', bounds: ascending(2) };
 export const REAL: ScalarType = { kind: 'real', size: 1, isLogic: false };
 export const INTEGER: ScalarType = {
   kind: 'integer',
@@ -79,6 +79,11 @@ export function integerType(width: number, isSigned: boolean): ScalarType {
 
 export const CHARACTER: Type = { ...integerType(8, false), name: 'character' };
 export const STRING: Type = { ...openArrayOf(CHARACTER), name: 'string', firstIndex: 1 };
+
+/** Whether Verilog selects single bits of it, as of an integer, a struct, or a text that is not declared a `string`. */
+export function isWord(type: Type): boolean {
+  return type.kind !== 'array' || (type.element === CHARACTER && type.name !== STRING.name);
+}
 
 /** How many bits it takes when packed. */
 export function widthOf(type: Type): number {

@@ -2,7 +2,7 @@
 import { ONE, ZERO } from '../netlist.js';
 import { integerOf, rootName } from '../syntax/build.js';
 import type { Application, Declaration, Expression, ObjectDeclaration } from '../syntax/tree.js';
-import { choose, coerce, toInteger } from './convert.js';
+import { choose, coerce, toBits, toInteger } from './convert.js';
 import { evaluate } from './evaluate.js';
 import { isVarying } from './integers.js';
 import { type Bit, FIRST_NET, UNKNOWN } from './logic.js';
@@ -73,6 +73,8 @@ export function variableNamed(name: string | undefined, scope: Scope, isCounter 
 interface Place extends Value {
   readonly when: Bit;
   readonly variable?: ValueBinding;
+  /** Whether the slots stand for the bits of the variable, which is an integer. */
+  readonly isInInteger?: boolean;
 }
 
 export function assign(target: Expression, source: Expression, blocking: boolean, scope: Scope, guard: Bit): void {
@@ -120,24 +122,26 @@ function isInBlock(target: Expression, scope: Scope): boolean {
 
 function selectPlaces(place: Place, selector: Expression, base: Expression, scope: Scope): Place[] {
   const { context } = scope;
-  const { type } = place;
-  if (type.kind === 'integer') context.unsupported('an assignment to some bits of an integer');
+  const { type, variable } = place;
+  if (type.kind === 'integer') {
+    if (variable?.value.type !== type)
+      return context.unsupported('an assignment to some bits of an integer in an array');
+    const bits = vectorValue(Array.from({ length: widthOf(type) }, (_, offset) => FIRST_NET + offset));
+    return selectPlaces({ ...place, ...bits, isInInteger: true }, selector, base, scope);
+  }
   const isIndexed = selector.kind === 'range' && selector.direction.endsWith(':');
   if (!isIndexed && isRange(selector, scope)) return [{ ...place, ...select(place, selector, base, scope) }];
   const index = toInteger(evaluate(isIndexed ? selector.left : selector, scope), context);
   const at = (constant: number, when: Bit): Place => {
     const fixed = isIndexed ? { ...selector, left: integerOf(constant) } : integerOf(constant);
-    return {
-      ...place,
-      ...select(place, fixed, base, scope, isVarying(index)),
-      when: context.logic.and(place.when, when),
-    };
+    const part = select(place, fixed, base, scope, isVarying(index));
+    context.spend(1 + part.slots.length);
+    return { ...place, ...part, when: context.logic.and(place.when, when) };
   };
   if (!isVarying(index)) return [at(index, ONE)];
   const cases = [...context.integers.casesOf(index)].filter(
     ([constant]) => isIndexed || type.kind !== 'array' || contains(type, constant),
   );
-  context.spend(cases.length * 4);
   return cases.length > 0
     ? cases.map(([constant, when]) => at(constant, when))
     : context.unsupported('an index that is always out of range');
@@ -156,17 +160,24 @@ function netsOf(target: Expression, scope: Scope): Place {
   return type.isLogic ? { type, slots, when: ONE } : context.fail('only a signal can be assigned here');
 }
 
-function store({ slots: targets, variable }: Place, value: Value, guard: Bit, blocking: boolean, scope: Scope): void {
+function store(
+  { slots: targets, variable, isInInteger }: Place,
+  value: Value,
+  guard: Bit,
+  blocking: boolean,
+  scope: Scope,
+): void {
   const { context, process } = scope;
   if (guard === ZERO) return;
   if (targets.some((net) => net < UNKNOWN)) context.fail('only a signal can be assigned here');
   if (variable) {
-    const { slots } = variable.value;
+    const slots = isInInteger ? [...toBits(variable.value, context)] : variable.value.slots;
     const before = targets.map((offset) => slots[offset - FIRST_NET] ?? UNKNOWN);
     const merged = choose(guard, value, before, context).slots.slice();
     targets.forEach((offset, index) => {
       if (offset !== UNKNOWN) slots[offset - FIRST_NET] = merged[index];
     });
+    if (isInInteger) variable.value.slots[0] = context.integers.fromBits(slots, variable.value.type.isSigned);
     if (variable.assigned !== undefined) variable.assigned = context.logic.or(variable.assigned, guard);
     process?.noteWrite(variable, scope.builder ? guard : ONE);
     return;

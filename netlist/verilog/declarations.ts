@@ -45,7 +45,7 @@ export function atDeclaration(cursor: Cursor): boolean {
 
 /** How far off the declared name is if a user's type comes next, or else 0. */
 function distancePastType(cursor: Cursor): number {
-  if (!cursor.atName || cursor.is('return')) return 0;
+  if (!cursor.atName || cursor.isAny('return', 'disable')) return 0;
   const distance = distancePastRanges(cursor, cursor.peek().word === '::' ? 3 : 1);
   return cursor.peek(distance).kind === 'name' ? distance : 0;
 }

@@ -15,7 +15,8 @@ const rewrite = (text: string, options?: Options) =>
 
 const IEEE = 'library ieee; use ieee.std_logic_1164.all;';
 const WORDS = `${IEEE} package rails is type pair is record rail0, rail1 : std_logic; end record; type mode is (plain, turned); end;
-  ${IEEE} use work.rails.all; package words is type word is array (natural range <>) of pair; function twice(n : natural) return natural; end;
+  ${IEEE} use work.rails.all; package words is type word is array (natural range <>) of pair;
+  function twice(n : natural) return natural; end;
   package body words is function twice(n : natural) return natural is begin return 2 * n; end; end;
   package spare is end;
   ${IEEE} use work.rails.all, work.words.all, work.spare.all;
@@ -25,7 +26,8 @@ const WORDS = `${IEEE} package rails is type pair is record rail0, rail1 : std_l
       ; z : out word(twice(n) - 1 downto 0));
   end;
   architecture s of turn is begin
-    each : for i in x'range generate z(i) <= (x(i).rail1, x(i).rail0) when way = turned and mask(i mod 2) = '1' else x(i) after delay; end generate;
+    each : for i in x'range generate z(i) <= (x(i).rail1, x(i).rail0) when way = turned and mask(i mod 2) = '1' else x(i)
+    after delay; end generate;
   end;`;
 const parameters = { n: '2', way: '1', mask: '01' };
 const benchOf = (generics: string): string => `${IEEE} use work.rails.all, work.words.all; entity tb is end;

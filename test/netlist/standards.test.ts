@@ -90,6 +90,16 @@ describe('SystemVerilog', () => {
       "struct packed { logic [1:0] h, l; } p; assign p = '{default: 1, l: 2}, y = p;",
       () => 6,
     ],
+    [
+      'bits of a text, and characters of a string',
+      'localparam T = "ab"; localparam string S = "ab"; assign y = T[11:8] + 4 * S[1];',
+      () => 0x61 + 4 * 0x62,
+    ],
+    [
+      'bits of an integer',
+      'int n; always_comb begin n = 0; n[31] = a[0]; n[1:0] = a[3:2]; y = {n < 0, n[2:0]}; end',
+      (a) => 8 * a + (a >> 2),
+    ],
     ['negative powers', 'assign y = {2 ** -1 == 0, (-1) ** -3 == -1, 1 ** -2 == 1, 0 ** 0 == 1};', () => 15],
     ['an arm that is not taken and has no value', 'localparam N = 0, D = 8 / N; assign y = N == 0 ? a : D;', (a) => a],
     [
@@ -198,6 +208,24 @@ describe('VHDL', () => {
       'y <= a when s = "Z" else not a;',
       (a) => ~a,
     ],
+    [
+      'a name that is hidden only from its declaration on',
+      'constant n : natural := 1;',
+      'b : block constant m : natural := n; constant n : natural := 2; begin y <= a(m) & a(n) & "00"; end block;',
+      (a) => 4 * (a & 2) + (a & 4),
+    ],
+    [
+      'a function that hides a constant',
+      'constant f : std_logic_vector(0 to 1) := "11";',
+      "b : block function f(n : natural) return std_logic is begin return '0'; end; begin y <= a and f(0); end block;",
+      () => 0,
+    ],
+    [
+      'a table that a boolean indexes',
+      'type t is array (boolean) of std_logic_vector(3 downto 0); constant c : t := (true => x"5", false => x"2");',
+      "y <= c(a(0) = '1');",
+      (a) => (a & 1 ? 5 : 2),
+    ],
     ['patterns', '', 'y <= a when std_match(a, "1--0") else x"0";', (a) => ((a & 9) === 8 ? a : 0)],
     ['arguments by name', '', 'y <= std_logic_vector(shift_left(count => 1, arg => unsigned(a)));', (a) => a << 1],
     [
@@ -219,7 +247,8 @@ describe('VHDL', () => {
   });
 
   it('refuses an integer that keeps its value between runs', () => {
-    const body = `process (a) variable n : natural := 0; begin if a(0) = '1' then n := n + 1; end if; y <= std_logic_vector(to_unsigned(n, 4)); end process;`;
+    const body = `process (a) variable n : natural := 0; begin if a(0) = '1' then n := n + 1; end if;
+      y <= std_logic_vector(to_unsigned(n, 4)); end process;`;
     expect(refusal(() => read(vhdl('', body), { io }))).toContain('"n", an integer that keeps its value');
   });
 });

@@ -19,6 +19,7 @@ import {
   INTEGER,
   integerType,
   isOpen,
+  isWord,
   lengthOf,
   REAL,
   type ScalarType,
@@ -129,7 +130,7 @@ function typeOfSelection(selection: Application, scope: Scope): Type {
   const selector = selection.operands[0]?.actual;
   if (selector?.kind === 'aggregate') return evaluate(selection, scope).type;
   const whole = typeOf(selection.base, scope);
-  const element = whole.kind === 'array' ? whole.element : BIT;
+  const element = whole.kind === 'array' && !isWord(whole) ? whole.element : BIT;
   if (selector?.kind !== 'range') return element;
   const length =
     selector.direction === 'either' ? lengthOf(evaluateRange(selector, scope)) : constantOf(selector.right, scope);

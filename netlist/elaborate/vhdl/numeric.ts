@@ -133,3 +133,13 @@ export function compareVectors(operator: string, values: readonly Value[], encod
   const same = sameBits(first, second, operator.endsWith('?'), logic);
   return operator[0] === '!' ? logic.not(same) : same;
 }
+
+/**
+ * The type of the vector that decides how some operands are read: a signed one if there is one. Beside a plain vector, a
+ * number can only be what a Synopsys operator gave, which is a plain vector too.
+ */
+export function leading(values: readonly Value[]): Type | undefined {
+  const vectors = values.map(({ type }) => type).filter(isVector);
+  const named = (wanted: string): Type | undefined => vectors.find(({ name }) => name === wanted);
+  return named('std_logic_vector') ?? named('signed') ?? vectors.find(({ name }) => name) ?? vectors[0];
+}

@@ -4,7 +4,7 @@ import { ONE, ZERO } from '../../netlist.js';
 import type { Expression } from '../../syntax/tree.js';
 import { callOperator } from '../call.js';
 import type { Context } from '../context.js';
-import { asLiteralOf, forEachCase, isNumber, toBits, toCondition, toInteger } from '../convert.js';
+import { forEachCase, toBits, toCondition, toInteger } from '../convert.js';
 import { evaluate } from '../evaluate.js';
 import { isLarge } from '../integers.js';
 import type { Bit } from '../logic.js';
@@ -12,14 +12,10 @@ import {
   calculate,
   calculateReal,
   combineBits,
-  compareIntegers,
-  compareReals,
   invert,
   isBitwise,
   isComparison,
-  isEquality,
   reduceBits,
-  sameBits,
   shiftBits,
 } from '../operators.js';
 import type { Scope } from '../scope.js';
@@ -33,20 +29,12 @@ import {
   opened,
   realValue,
   sameBase,
-  scalarAt,
   type Type,
   type Value,
   withRange,
 } from '../value.js';
-import {
-  calculateVectors,
-  compareVectors,
-  type Encoding,
-  encodingOf,
-  isVector,
-  UNSIGNED,
-  vectorLike,
-} from './numeric.js';
+import { calculateVectors, type Encoding, encodingOf, isVector, leading, UNSIGNED, vectorLike } from './numeric.js';
+import { compare } from './relations.js';
 
 type Operation = Extract<Expression, { kind: 'unary' | 'binary' }>;
 
@@ -163,7 +151,7 @@ function applyBinary(operator: string, left: Value, right: Value, scope: Scope, 
     );
   }
   if (isComparison(operator))
-    return (operator.endsWith('?') ? bitValue : booleanValue)(compare(operator, left, right, scope));
+    return (operator.endsWith('?') ? bitValue : booleanValue)(compare(operator, left, right, scope, nameOf(operator)));
   if (SHIFTS.has(operator)) return shift(operator, typed(left, hint), right, scope);
   const values = [typed(typed(left, right.type), hint), typed(typed(right, left.type), hint)];
   if (isBitwise(operator)) return logical(operator, values, context);
@@ -186,16 +174,6 @@ function power(base: bigint, exponent: bigint, context: Context): bigint {
   if (base * base <= 1n) return exponent === 0n ? 1n : base ** (2n - (exponent & 1n));
   checkLimit('width', Number(exponent) * base.toString(2).length, context.at);
   return base ** exponent;
-}
-
-/**
- * The type of the vector that decides how some operands are read: a signed one if there is one. Beside a plain vector, a
- * number can only be what a Synopsys operator gave, which is a plain vector too.
- */
-function leading(values: readonly Value[]): Type | undefined {
-  const vectors = values.map(({ type }) => type).filter(isVector);
-  const named = (wanted: string): Type | undefined => vectors.find(({ name }) => name === wanted);
-  return named('std_logic_vector') ?? named('signed') ?? vectors.find(({ name }) => name) ?? vectors[0];
 }
 
 /** A lone bit applies to every bit of a vector. */
@@ -241,56 +219,6 @@ function fillOf(operator: string, bits: readonly Bit[], distance: number, encodi
   if (operator === '<<' || operator === '>>') return ZERO;
   if (!encoding) return distance > 0 ? bits[bits.length - 1] : bits[0];
   return encoding.isSigned && distance < 0 ? bits[0] : ZERO;
-}
-
-export function compare(operator: string, given: Value, other: Value, scope: Scope): Bit {
-  const { context } = scope;
-  const right = asLiteralOf(given.type, other);
-  const left = asLiteralOf(right.type, given);
-  if (left.type.kind === 'real' || right.type.kind === 'real') return compareReals(operator, left, right, context);
-  const like = leading([left, right]);
-  const hasInteger = left.type.kind === 'integer' || right.type.kind === 'integer';
-  const encoding = like && (encodingOf(like, nameOf(operator), scope) ?? (hasInteger ? UNSIGNED : undefined));
-  if (encoding) return compareVectors(operator, [left, right], encoding, context);
-  if (hasInteger) return compareIntegers(operator, toInteger(left, context), toInteger(right, context), context);
-  const { logic } = context;
-  if (!isEquality(operator)) {
-    const isLess =
-      operator === '<' || operator === '>=' ? precedes(left, right, context) : precedes(right, left, context);
-    return operator.endsWith('=') ? logic.not(isLess) : isLess;
-  }
-  const sameAt = (_: number, offset: number): Bit =>
-    compareScalars(operator.endsWith('?') ? '==?' : '==', left, right, offset, context);
-  const same = left.type.size === right.type.size ? logic.reduce('&', left.slots.map(sameAt)) : ZERO;
-  return operator[0] === '!' ? logic.not(same) : same;
-}
-
-function compareScalars(
-  operator: '==' | '==?' | '<',
-  left: Value,
-  right: Value,
-  offset: number,
-  context: Context,
-): Bit {
-  const { logic } = context;
-  const [first, second] = [left.slots[offset], right.slots[offset]];
-  const type = left.type.isLogic ? undefined : scalarAt(left.type, offset).type;
-  if (type?.kind === 'real') return compareReals(operator, realValue(first), realValue(second), context);
-  if (type && isNumber(type)) return compareIntegers(operator, first, second, context);
-  return operator === '<'
-    ? logic.and(logic.not(first), second)
-    : sameBits([first], [second], operator === '==?', logic);
-}
-
-/** Arrays are ordered as words are in a dictionary. */
-function precedes(left: Value, right: Value, context: Context): Bit {
-  const { logic } = context;
-  let isLess = left.slots.length < right.slots.length ? ONE : ZERO;
-  for (let offset = Math.min(left.slots.length, right.slots.length) - 1; offset >= 0; offset--) {
-    const ties = logic.and(compareScalars('==', left, right, offset, context), isLess);
-    isLess = logic.or(compareScalars('<', left, right, offset, context), ties);
-  }
-  return isLess;
 }
 
 function depthOf(type: Type): number {

@@ -24,7 +24,8 @@ import {
   withRange,
 } from '../value.js';
 import { encodingOf, isVector, resizeKeepingSign, vectorLike } from './numeric.js';
-import { compare, numberOf, shift, typed } from './operators.js';
+import { numberOf, shift, typed } from './operators.js';
+import { compare } from './relations.js';
 
 const STD_LOGIC: Type = { ...BIT, name: 'std_logic' };
 const arrayNamed = (name: string, element: Type): ArrayType => ({ ...openArrayOf(element), name });
@@ -135,7 +136,7 @@ function extreme(operator: string): StandardFunction {
     const { context } = scope;
     const [left, right] = operands.map((value, side) => typed(typed(value, operands[1 - side].type), hint));
     if (left.type.kind !== right.type.kind) context.unsupported(`"${name}" of a vector and a number`);
-    const isLeft = compare(operator, left, right, scope);
+    const isLeft = compare(operator, left, right, scope, name);
     const encoding = isVector(left.type) ? encodingOf(left.type, name, scope) : undefined;
     if (!encoding) {
       if (left.type.size !== right.type.size) context.unsupported(`"${name}" of arrays that differ in length`);

@@ -49,6 +49,8 @@ function verilog(extension: string, generation: string): Dialect {
 
 const GHDL_FLAGS = ['--std=08', '-fsynopsys', '-fexplicit'];
 
+const sliceOf = (design: number): string => `${design * OUTPUT_BITS} to ${(design + 1) * OUTPUT_BITS - 1}`;
+
 const vhdl: Dialect = {
   extension: 'vhd',
   simulator: 'ghdl',
@@ -58,7 +60,7 @@ const vhdl: Dialect = {
     signal a : std_logic_vector(${INPUT_BITS - 1} downto 0) := (others => '0');
     signal y : std_logic_vector(0 to ${names.length * OUTPUT_BITS - 1});
     begin
-    ${names.map((name, index) => `u_${name} : entity work.${name} port map (a, y(${index * OUTPUT_BITS} to ${(index + 1) * OUTPUT_BITS - 1}));`).join('\n')}
+    ${names.map((name, index) => `u_${name} : entity work.${name} port map (a, y(${sliceOf(index)}));`).join('\n')}
     process
     procedure show is variable shown : line; begin wait for 1 ns; write(shown, "=" & to_string(y)); writeline(output, shown); end;
     begin ${STEPS.map((step) => `a <= "${step}"; show;`).join(' ')} wait; end process; end;`,

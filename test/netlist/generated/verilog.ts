@@ -108,7 +108,8 @@ class ModuleWriter extends VerilogExpressions {
       () => `${count(dice.between(1, 3))} ${inner([{ name: counter }])}`,
       () => `begin ${count(2).replace('; ', `; ${value(1)} && `)} ; ${target.name} = ${target.name} + ${counter}; end`,
       () =>
-        `begin ${counter} = ${dice.between(0, 3)}; while (${counter} > 0) begin ${inner([{ name: counter }])} ${counter} = ${counter} - 1; end end`,
+        `begin ${counter} = ${dice.between(0, 3)};
+          while (${counter} > 0) begin ${inner([{ name: counter }])} ${counter} = ${counter} - 1; end end`,
       () => `repeat (${dice.between(0, 2)}) ${inner()}`,
       () => `if (1) {${target.name}, ${counter}} = {${dice.between(33, 40)}{1'b1}} & ${value(1)};`,
       () => {
@@ -154,7 +155,8 @@ class ModuleWriter extends VerilogExpressions {
       () => `case (g + ${dice.between(0, 2)}) 0, 3: ${drive()} 1: ${drive()} default: ${drive()} endcase`,
     );
     const loop = dice.pick(['g = -1; g < 2; g = g + 1', 'g = 1; g >= -1; g = g - 1']);
-    return `genvar g; generate for (${loop}) begin : each localparam ${this.parameterType().text} L = ${constant()}; ${choice} end endgenerate`;
+    return `genvar g; generate for (${loop}) begin : each localparam ${this.parameterType().text} L = ${constant()};
+      ${choice} end endgenerate`;
   }
 
   /** Two instances of one module, whose ports and parameters have types of their own. */
@@ -180,7 +182,8 @@ class ModuleWriter extends VerilogExpressions {
     return dice.either(
       () => `localparam [${bounds}] T = 64'b${dice.digits(64)}; assign y = {T[a], T[u * 8 +: 5], T[63 - u -: 6]};`,
       () =>
-        `wire ${this.vector().text} rom [${dice.pick(['0:7', '7:0'])}]; ${entries.join(' ')} assign y = rom[u] ${dice.word('+ ^ >>> <')} s;`,
+        `wire ${this.vector().text} rom [${dice.pick(['0:7', '7:0'])}];
+          ${entries.join(' ')} assign y = rom[u] ${dice.word('+ ^ >>> <')} s;`,
     );
   }
 
@@ -217,7 +220,8 @@ class ModuleWriter extends VerilogExpressions {
     const clears = dice.pick(['count == 0', '~|i', '!i', "i === 4'b0", '$signed(~i) == -1']);
     this.units.push(`module ${name}_gate #(parameter M = 1, parameter [0:0] INIT = 0) (output reg z, input [3:0] i, input r);
       ${dice.pick(['integer', 'reg [3:0]', 'reg signed [4:0]'])} count; integer k;
-      always @(i or r) begin ${count} if (${dice.pick(['r', '!r', "r == 1'b1"])}) z = INIT; else if (count >= M) z = 1; else if (${clears}) z = 0; end
+      always @(i or r) begin ${count} if (${dice.pick(['r', '!r', "r == 1'b1"])}) z = INIT; else if (count >= M) z = 1;
+      else if (${clears}) z = 0; end
       endmodule`);
     const gate = (bit: number): string =>
       `${name}_gate #(${dice.between(1, 4)}, ${dice.between(0, 3)}) gate${bit}(y[${bit}], a[${3 + (bit & 1)} -: 4], a[5]);`;

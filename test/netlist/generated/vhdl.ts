@@ -101,7 +101,8 @@ class EntityWriter extends VhdlExpressions {
       this.declarations.push(`constant bits : std_logic_vector(5 downto 0) := "${this.dice.digits(6)}";`);
     const isOpen = kind !== 'integer' && this.dice.oneIn(2);
     this.declarations.push(
-      `constant ${name} : ${isOpen ? kind : text} := ${this.fixed(isOpen ? this.expression(kind, this.constants, 2) : value(this.constants, 2))};`,
+      `constant ${name} : ${isOpen ? kind : text} :=
+        ${this.fixed(isOpen ? this.expression(kind, this.constants, 2) : value(this.constants, 2))};`,
     );
     this.constants = [...this.constants, [name, kind]];
   }
@@ -134,7 +135,8 @@ class EntityWriter extends VhdlExpressions {
       () =>
         `if ${condition()} then ${inner()} elsif ${condition()} then ${inner()} ${dice.oneIn(2) ? `else ${inner()}` : ''} end if;`,
       () =>
-        `case integer'(${this.expression('integer', names, 1)}) is when -3 to 0 => ${inner()} when 1 | 4 => ${inner()} when others => null; end case;`,
+        `case integer'(${this.expression('integer', names, 1)}) is when -3 to 0 => ${inner()} when 1 | 4 => ${inner()} when
+          others => null; end case;`,
       () =>
         `for i${depth} in ${dice.pick(['0 to 2', '1 downto -1', '1 to 0'])} loop ${jump()} ${inner(counter)} end loop;`,
     );
@@ -233,7 +235,8 @@ class EntityWriter extends VhdlExpressions {
     const entries = dice.several(4, 4, () => value([], 0));
     const named = `1 => ${entries[0]}, 4 downto 3 => ${entries[1]}, others => ${entries[2]}`;
     this.declarations.push(
-      `type table is array (${dice.pick(['1 to 4', '4 downto 1'])}) of ${text}; constant rom : table := (${dice.oneIn(2) ? named : entries.join(', ')});`,
+      `type table is array (${dice.pick(['1 to 4', '4 downto 1'])}) of ${text};
+        constant rom : table := (${dice.oneIn(2) ? named : entries.join(', ')});`,
       `type pair is record entry : ${text}; flag : boolean; end record; constant both : pair := (flag => true, entry => rom(2));`,
     );
     const entry = `rom(1 + boolean'pos(a(0) = '1') + 2 * boolean'pos(a(1) = '1'))`;
@@ -249,8 +252,10 @@ class EntityWriter extends VhdlExpressions {
     const index = (): string => `g'${dice.word('left right low high')}(1), g'${dice.word('left right low high')}(2)`;
     this.declarations.push(
       `type grid is array (${range(0, 1)}, ${range(1, 2)}) of std_logic; signal g : grid;`,
-      `type pair is record hi, lo : std_logic; end record; type pairs is array (natural range <>) of pair; signal p : pairs(${range(2, 4)});`,
-      `alias turned : std_logic_vector(${range(3, 8)}) is a; type state is (idle, busy, done); type codes is array (state) of bit_vector(1 downto 0);`,
+      `type pair is record hi, lo : std_logic; end record; type pairs is array (natural range <>) of pair;
+        signal p : pairs(${range(2, 4)});`,
+      `alias turned : std_logic_vector(${range(3, 8)}) is a; type state is (idle, busy, done);
+        type codes is array (state) of bit_vector(1 downto 0);`,
       `constant code : codes := (busy => "${dice.digits(2)}", idle => "${dice.digits(2)}", others => "${dice.digits(2)}");`,
       `function ends(v : std_logic_vector) return std_logic_vector is variable n : integer range v'low to v'high + 1; begin
         while n < v'high and v(n) = '${dice.digits(1)}' loop n := n + 1; end loop; return v(n) & v(v'${dice.word('low high')}); end;`,
@@ -259,7 +264,8 @@ class EntityWriter extends VhdlExpressions {
     // GHDL 2.0 finds no signals to wait on in a concurrent aggregate of two dimensions.
     return `process (a) begin g <= ((${bit()}, ${bit()}), (2 => ${bit()}, 1 => ${bit()})); end process;
       p <= pair'(${bit()}, a(1)) & pair'(lo => a(2), hi => ${bit()}) & pair'(others => a(3));
-      y(11 downto 6) <= g(${index()}) & g(${index()}) & p(${dice.between(2, 4)}).hi & p(p'left).lo & turned(${dice.between(3, 8)}) & turned(4);
+      y(11 downto 6) <= g(${index()}) & g(${index()}) & p(${dice.between(2, 4)}).hi & p(p'left).lo &
+      turned(${dice.between(3, 8)}) & turned(4);
       y(5 downto 2) <= ends(${searched}) & to_stdlogicvector(code(state'val(${this.expression('integer', names, 1)} mod 3)));
       (y(0), y(1)) <= a(5 downto 4);`;
   }
@@ -296,7 +302,8 @@ class EntityWriter extends VhdlExpressions {
       if r = '${dice.digits(1)}' then z <= init; elsif count >= m then z <= '1'; elsif ${clears} then z <= '0'; end if; end process;`;
     this.units.push(this.entity(`${name}_gate`, header), this.architecture('behaviour', `${name}_gate`, '', body));
     const gate = (bit: number): string =>
-      `g${bit} : entity work.${name}_gate generic map (${dice.between(1, 3)}, '${dice.digits(1)}') port map (a(${dice.between(3, 4)} downto ${dice.between(0, 1)}), a(5), y(${bit}));`;
+      `g${bit} : entity work.${name}_gate generic map (${dice.between(1, 3)}, '${dice.digits(1)}') port map
+        (a(${dice.between(3, 4)} downto ${dice.between(0, 1)}), a(5), y(${bit}));`;
     return `${dice.several(3, 3, gate).join('\n')} y(11 downto 3) <= (others => '0');`;
   }
 }
