@@ -1,19 +1,17 @@
 /** Finds the cross-coupled gates of a design that arbitrate. A set-reset latch is drawn alike, and is told by how it is used. */
 import { holds, MUTEX } from '../cells/behaviour.js';
-import { connectedSets, groupBy } from '../datapath/graph.js';
+import { groupBy } from '../datapath/graph.js';
 import type { Bit } from '../elaborate/logic.js';
 import type { Element } from '../elaborate/template.js';
 import { type Loop, type Side, sidesOf } from './cross-coupling.js';
+import { ShortLoops } from './short-loops.js';
 import type { Circuit } from './surroundings.js';
 import type { Reading } from './trial.js';
 import type { Wiring } from './wiring.js';
 
-/** The longest turn of a loop that is looked at, in gates, and the most gates and inputs that the loop may have. */
-const LONGEST_TURN = 8;
+/** The most gates and inputs that a loop may have. */
 const MOST_GATES = 16;
 const MOST_INPUTS = 8;
-/** How many gates round each one are searched for loops. */
-const MOST_NEIGHBOURS = 64;
 
 export interface Arbiter {
   readonly gates: readonly Element[];
@@ -32,14 +30,17 @@ export function findArbiters(elements: readonly Element[], circuit: Circuit, rea
             (level, pin) => level !== undefined && resetFinder.levelInReset(inputs[pin], reading.resets) === undefined,
           )
       : behaviour !== MUTEX;
-  const candidates = new Set(elements.filter(canGrant));
-  const finder = new LoopFinder(wiring);
-  const tangles = connectedSets(candidates, (gate) => finder.driversOf(gate, candidates)).filter(
-    ({ length }) => length > 1,
-  );
-  const looped = tangles.flatMap((tangle) => finder.crossCoupledIn(new Set(tangle)));
-  for (const gate of looped.flatMap(({ gates }) => gates)) candidates.delete(gate);
-  const coupled = [...looped, ...finder.holdingPairsIn(candidates)];
+  const candidates = elements.filter(canGrant);
+  const judge = new Judge(wiring);
+  const looped = crossCoupledAmong(candidates, judge, wiring);
+  const taken = new Set(looped.flatMap(({ gates }) => gates));
+  const coupled = [
+    ...looped,
+    ...holdingPairsAmong(
+      candidates.filter((gate) => !taken.has(gate)),
+      judge,
+    ),
+  ];
   return coupled.length > 0 ? thoseLeftFree(coupled, circuit, reading) : [];
 }
 
@@ -56,61 +57,47 @@ function thoseLeftFree(coupled: readonly Arbiter[], { trials }: Circuit, reading
   return coupled.filter((one) => free.has(one));
 }
 
-class LoopFinder {
+/** Round each gate, the smallest loop that acts as a mutex. */
+function crossCoupledAmong(gates: readonly Element[], judge: Judge, { flat }: Wiring): Arbiter[] {
+  const drivers = new Int32Array(flat.netCount).fill(-1);
+  for (const [index, gate] of gates.entries()) drivers[judge.outputOf(gate)] = index;
+  const loops = new ShortLoops(
+    gates.map(({ inputs }) => inputs.map((net) => drivers[net]).filter((driver) => driver >= 0)),
+  );
+  const found: Arbiter[] = [];
+  for (const start of gates.keys()) {
+    for (const loop of loops.through(start)) {
+      const arbiter = judge.asArbiter(loop.map((index) => gates[index]));
+      if (!arbiter) continue;
+      found.push(arbiter);
+      loops.remove(loop);
+      break;
+    }
+  }
+  return found;
+}
+
+/** A process may arbitrate with no loop, by leaving both grants as they are when both sides ask. */
+function holdingPairsAmong(gates: readonly Element[], judge: Judge): Arbiter[] {
+  const holding = gates.filter((gate) => holds(gate.behaviour) || gate.inputs.includes(judge.outputOf(gate)));
+  const grants = new Set(holding.map((gate) => judge.outputOf(gate)));
+  const alike = groupBy(holding, ({ inputs }) => String(inputs.filter((net) => !grants.has(net)).sort()));
+  return [...alike.values()].flatMap((some) => (some.length > 1 && judge.asArbiter(some)) || []);
+}
+
+class Judge {
   /** By the text of a loop, as a design repeats its latches by the thousand. */
   private readonly known = new Map<string, Side[] | undefined>();
 
   constructor(private readonly wiring: Wiring) {}
 
-  driversOf({ inputs }: Element, among: ReadonlySet<Element>): Element[] {
-    return inputs.flatMap((net) => {
-      const driver = this.wiring.driverOf(net);
-      return driver && among.has(driver) ? [driver] : [];
-    });
-  }
-
-  /** Round each gate, the smallest loop that acts as a mutex. `free` loses the gates of each. */
-  crossCoupledIn(free: Set<Element>): Arbiter[] {
-    const found: Arbiter[] = [];
-    for (const start of free) {
-      for (const gates of this.loopsThrough(start, free)) {
-        const one = this.asArbiter(gates);
-        if (!one) continue;
-        found.push(one);
-        for (const gate of gates) free.delete(gate);
-        break;
-      }
-    }
-    return found;
-  }
-
-  /** A process may arbitrate with no loop, by leaving both grants as they are when both sides ask. */
-  holdingPairsIn(gates: ReadonlySet<Element>): Arbiter[] {
-    const holding = [...gates].filter((gate) => holds(gate.behaviour) || gate.inputs.includes(this.outputOf(gate)));
-    const grants = new Set(holding.map((gate) => this.outputOf(gate)));
-    const alike = groupBy(holding, ({ inputs }) => String(inputs.filter((net) => !grants.has(net)).sort()));
-    return [...alike.values()].flatMap((some) => (some.length > 1 && this.asArbiter(some)) || []);
-  }
-
-  /** The gates on all turns through one gate that are no longer than some length, for each length that adds any. */
-  private loopsThrough(start: Element, among: ReadonlySet<Element>): Element[][] {
-    const behind = distancesFrom(start, (gate) => this.driversOf(gate, among));
-    const ahead = distancesFrom(start, (gate) =>
-      this.wiring.readersOf(this.outputOf(gate)).filter((reader) => behind.has(reader)),
-    );
-    const turnOf = (gate: Element): number => (ahead.get(gate) ?? 0) + (behind.get(gate) ?? 0);
-    const turns = [...new Set([...ahead.keys()].map(turnOf))].filter((turn) => turn > 0 && turn <= LONGEST_TURN);
-    return turns
-      .sort((first, second) => first - second)
-      .map((turn) => [...ahead.keys()].filter((gate) => turnOf(gate) <= turn));
-  }
-
-  private asArbiter(gates: readonly Element[]): Arbiter | undefined {
+  asArbiter(gates: readonly Element[]): Arbiter | undefined {
+    if (gates.length > MOST_GATES) return undefined;
     const signals = [
       ...new Set([...gates.map((gate) => this.outputOf(gate)), ...gates.flatMap(({ inputs }) => inputs)]),
     ];
     const inputs = signals.slice(gates.length);
-    if (gates.length > MOST_GATES || inputs.length > MOST_INPUTS) return undefined;
+    if (inputs.length > MOST_INPUTS) return undefined;
     const loop: Loop = {
       gates: gates.map((gate) => ({
         behaviour: gate.behaviour,
@@ -124,16 +111,7 @@ class LoopFinder {
     return sides && { gates, inputs, sides };
   }
 
-  private outputOf({ outputs }: Element): Bit {
+  outputOf({ outputs }: Element): Bit {
     return this.wiring.flat.root(outputs[0]);
   }
-}
-
-function distancesFrom(start: Element, neighboursOf: (gate: Element) => readonly Element[]): Map<Element, number> {
-  const distances = new Map([[start, 0]]);
-  for (const [gate, distance] of distances) {
-    if (distance === LONGEST_TURN || distances.size > MOST_NEIGHBOURS) break;
-    for (const next of neighboursOf(gate)) if (!distances.has(next)) distances.set(next, distance + 1);
-  }
-  return distances;
 }

@@ -1,5 +1,5 @@
 /** Puts planned channels on root nets, and checks that nothing else drives what the surroundings must. */
-import type { Channel } from '../channel.js';
+import { groupBy } from '../datapath/graph.js';
 import { type Bit, FIRST_NET } from '../elaborate/logic.js';
 import { formatLocation, InputError } from '../errors.js';
 import type { PlannedChannel } from '../interface/bind.js';
@@ -10,7 +10,20 @@ import { describe, type Wiring } from './wiring.js';
 
 export function readingOf(planned: readonly PlannedChannel[], resets: readonly Reset[], wiring: Wiring): Reading {
   const fed = new Map(resets.map(({ net }) => [net, 'the reset']));
-  return { channels: planned.map((channel) => settle(channel, wiring, fed)), resets };
+  const channels = planned.map((channel) => settle(channel, wiring, fed));
+  // One wire has one sense, however many channels share it.
+  const sharers = groupBy(channels, ({ direction, acks, name }) => `${direction} ${acks[0] ?? `of ${name}`}`);
+  const senses = new Map(
+    [...sharers.values()].flatMap((some) => {
+      const stated = some.find(({ ackHigh }) => ackHigh)?.ackHigh;
+      const sense = stated ?? guessPolarity(some, wiring);
+      return some.map((channel) => [channel, sense] as const);
+    }),
+  );
+  return {
+    channels: channels.map((channel) => ({ ...channel, ackHigh: channel.ackHigh ?? senses.get(channel) ?? 'request' })),
+    resets,
+  };
 }
 
 /** The nets that the surroundings drive, resets included. */
@@ -20,7 +33,7 @@ export function netsFedBy({ channels, resets }: Reading): Set<Bit> {
 }
 
 /** `fed` gains the nets that the surroundings drive for this channel, each with what it is. */
-function settle(planned: PlannedChannel, wiring: Wiring, fed: Map<Bit, string>): Channel {
+function settle(planned: PlannedChannel, wiring: Wiring, fed: Map<Bit, string>): Omit<PlannedChannel, 'at'> {
   const { flat } = wiring;
   const { name, direction, at } = planned;
   const claim = (net: Bit, role: string): void => {
@@ -45,6 +58,6 @@ function settle(planned: PlannedChannel, wiring: Wiring, fed: Map<Bit, string>):
     direction,
     digits,
     acks,
-    ackHigh: planned.ackHigh ?? guessPolarity({ name, direction, digits, acks }, wiring),
+    ackHigh: planned.ackHigh,
   };
 }

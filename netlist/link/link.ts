@@ -109,6 +109,10 @@ class Assembly {
     return numbers[root];
   }
 
+  private rootOf(net: Bit): Bit {
+    return this.isAdded(net) ? net : this.flat.root(net);
+  }
+
   private isAdded(net: Bit): boolean {
     return net >= this.flat.netCount;
   }
@@ -134,7 +138,7 @@ class Assembly {
   }
 
   private gateOf({ name, cell, location, behaviour, inputs, outputs }: Element): Gate {
-    const [own, other] = outputs.map((net) => (this.isAdded(net) ? net : this.flat.root(net)));
+    const own = this.rootOf(outputs[0]);
     const output = this.numberOf(own);
     if (behaviour === MUTEX) {
       const [first, second] = inputs.map((net) => this.numberOf(net));
@@ -144,7 +148,7 @@ class Assembly {
         cell,
         location,
         inputs: [first, second],
-        outputs: [output, this.numberOf(other)],
+        outputs: [output, this.numberOf(this.rootOf(outputs[1]))],
       };
     }
     let wiring = '';

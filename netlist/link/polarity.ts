@@ -32,13 +32,15 @@ function polarityByPath(
   return inverts === isInput ? 'request' : 'received';
 }
 
-/** The name decides only where there is no path. */
-export function guessPolarity(channel: Omit<Channel, 'ackHigh'>, wiring: Wiring): Channel['ackHigh'] {
-  if (channel.acks.length === 0) return 'request';
-  return (
-    polarityByPath(channel, wiring) ??
-    (soundsLikeReceived(wiring.flat.nameOf(channel.acks[0])) ? 'received' : 'request')
-  );
+/** For channels that share an acknowledge. The widest that has a path decides, and with none the name does. */
+export function guessPolarity(sharers: readonly Omit<Channel, 'ackHigh'>[], wiring: Wiring): Channel['ackHigh'] {
+  const [ack] = sharers[0].acks;
+  if (ack === undefined) return 'request';
+  for (const channel of sharers.toSorted((first, second) => second.digits.length - first.digits.length)) {
+    const sense = polarityByPath(channel, wiring);
+    if (sense) return sense;
+  }
+  return soundsLikeReceived(wiring.flat.nameOf(ack)) ? 'received' : 'request';
 }
 
 function sharesAck(one: Channel, other: Channel): boolean {
@@ -68,7 +70,10 @@ export class PolaritySearch {
   /** Turns guesses over for as long as that lets more tokens through. */
   best(guess: Reading): Tried {
     const outcome = this.trials.run(guess);
-    if (outcome.works) return { reading: guess, outcome };
+    // While every input flows nothing is blocked, though an output may need many more tokens before it gives one.
+    const inputs = guess.channels.filter(({ direction }) => direction === 'input');
+    const flows = !outcome.fault && inputs.length > 0 && !inputs.some((input) => outcome.behind.has(input));
+    if (outcome.works || flows) return { reading: guess, outcome };
     let best = outcome.fault ? this.tryOut(guess) : { reading: guess, outcome };
     for (let better = this.improve(best); better; better = this.improve(best)) best = better;
     return best;

@@ -54,7 +54,7 @@ export class Simulator {
     });
     for (const net of [ONE, ...high]) this.set(net, 1);
     this.settle(mostWork, this.isUnreset);
-    for (const [element, isUnreset] of this.isUnreset.entries()) if (isUnreset) this.enqueue(element);
+    for (let element = 0; element < this.queue.length; element++) if (this.isUnreset[element]) this.enqueue(element);
     this.settle(mostWork);
   }
 

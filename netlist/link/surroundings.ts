@@ -53,7 +53,10 @@ function test(
   hasGuessedRoles = false,
 ): Tested {
   const guess = readingOf(planned, resets, wiring);
-  const guessed = new Set(planned.filter(({ acks, ackHigh }) => acks.length > 0 && !ackHigh).map(({ name }) => name));
+  const stated = new Set(guess.channels.flatMap(({ acks }, at) => (planned[at].ackHigh ? acks : [])));
+  const guessed = new Set(
+    guess.channels.filter(({ acks }) => acks.length > 0 && !stated.has(acks[0])).map(({ name }) => name),
+  );
   if (!hasGuessedRoles && guessed.size === 0 && !resets.some(({ isGuessed }) => isGuessed))
     return { reading: guess, notices: [] };
   const search = new PolaritySearch(trials, guessed);

@@ -18,7 +18,7 @@ const SPARE_TOKENS = 64;
 /** How many gates an input may move before the next one changes, as gates that arbitrate may not bear a tie. */
 const HEAD_START = 32;
 /** Work is counted in gates looked at: so many for each gate of the design, and so many more. */
-const WORK = { settling: [8, 200], trial: [48, 100_000], allTrials: [256, 4_000_000] } as const;
+const WORK = { settling: [8, 200], trial: [24, 100_000], allTrials: [64, 4_000_000] } as const;
 
 /** What lies round a design, on root nets. */
 export interface Reading {

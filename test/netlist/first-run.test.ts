@@ -143,6 +143,14 @@ describe('a trial run', () => {
     ]);
   });
 
+  it('starts from one polarity for all the channels that share an acknowledge', () => {
+    const { netlist } = read(`module m(input rst, a_0, a_1, b_0, b_1, ki, output z_0, z_1, ko);
+      TH33n g[1:0] ({z_0, z_1}, {a_0, a_1}, ki, some, rst); TH12 (some, b_0, b_1); TH12b (empty, z_0, z_1);
+      TH22 (never, b_0, b_1); or (ko, empty, never);
+    endmodule`);
+    expect(acksOf(netlist)).toEqual(['a ko request', 'b ko request', 'z ki request']);
+  });
+
   it('leaves a polarity that the interface file states', () => {
     const channel = (name: string) => ({
       [name]: { rails: [`${name}_0`, `${name}_1`], ack: `${name}_ack`, ackHigh: 'request' },
