@@ -16,9 +16,8 @@ export async function readRtl(
   options: SourceOptions,
 ): Promise<BooleanReading> {
   const { readVerilog } = await import('./boolean/yosys/verilog.js');
-  const source = await readVerilog(sources, modules, {
-    ...options,
-    include: includeAmong(sources, options.include),
-  }).catch((error) => readFullSystemVerilog(sources, options, error));
-  return finish(source, options.reset);
+  return readVerilog(sources, modules, { ...options, include: includeAmong(sources, options.include) }).then(
+    (source) => finish(source, options.reset),
+    (refusal) => readFullSystemVerilog(sources, options, refusal),
+  );
 }

@@ -2,11 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../netlist/errors.js';
-import type { FrontEnd } from '../../netlist/frontends/front-end.js';
+import type { FrontEnd, Simulator } from '../../netlist/frontends/front-end.js';
 import { replacementOf } from '../../netlist/frontends/ghdl/arithmetic.js';
-import { GhdlJob } from '../../netlist/frontends/ghdl/job.js';
+import { rowsIn } from '../../netlist/frontends/ghdl/bench.js';
+import { type Call, GhdlJob } from '../../netlist/frontends/ghdl/job.js';
+import { LimitError } from '../../netlist/limits.js';
 import { attempt } from '../files.js';
-import { runProgram } from './program.js';
+import { type Ran, runProgram } from './program.js';
 
 interface Installation {
   readonly libraries: string;
@@ -25,25 +27,28 @@ export const translateVhdl: FrontEnd = async (sources, options) => {
   if (!installation) return undefined;
   const { libraries, version } = installation;
   const job = new GhdlJob(sources, options, version);
+  const call = (given: Call): Promise<Ran | undefined> =>
+    runProgram({ ...given, program: 'ghdl', encoding: 'latin1', location: job.location });
   const failures: InputError[] = [];
   for (const [standard, folder] of Object.entries(STANDARDS)) {
-    const files = new Map(job.files);
-    for (const name of job.replaced)
-      files.set(`${name}.vhd`, replacementOf(name, packageText(libraries, folder, name), standard));
-    const ran = await runProgram({
-      program: 'ghdl',
-      parameters: job.parameters(standard),
-      files,
-      encoding: 'latin1',
-      location: job.location,
-    });
+    const ran = await call(
+      job.synthesis(standard, (name) => replacementOf(name, packageText(libraries, folder, name), standard)),
+    );
     if (!ran) return undefined;
-    if (ran.succeeded) return job.translation(ran.stdout, ran.stderr);
+    const simulate: Simulator = async (stimulus) =>
+      rowsIn((await call(job.simulation(standard, stimulus)).catch(withinLimits))?.stdout ?? '');
+    if (ran.succeeded) return { ...job.translation(ran.stdout, ran.stderr), simulate };
     failures.push(job.error(ran.stderr + ran.stdout));
     if (ran.stderr.includes('unhandled')) break;
   }
   throw failures[OLDER_DIALECT.test(failures[0].message) ? failures.length - 1 : 0];
 };
+
+/** A design that is too slow to simulate is still converted. */
+function withinLimits(error: unknown): undefined {
+  if (error instanceof LimitError) return undefined;
+  throw error;
+}
 
 async function findGhdl(): Promise<Installation | undefined> {
   const setUp = await runProgram({ program: 'ghdl', parameters: ['--dispconfig'] });

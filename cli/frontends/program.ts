@@ -7,7 +7,8 @@ import type { SourceLocation } from '../../netlist/errors.js';
 import { LimitError } from '../../netlist/limits.js';
 import { attempt, ENDING_SIGNALS } from '../files.js';
 
-const MAX_SECONDS = 60;
+const MAX_SECONDS = 120;
+const MAX_BUSY_SECONDS = 20;
 const MAX_MEMORY_BYTES = 2 ** 30;
 const MAX_OUTPUT_BYTES = 2 ** 27;
 const WATCH_INTERVAL_MS = 100;
@@ -92,18 +93,23 @@ function execute(
     });
     child.stdin?.end();
     const watch = setInterval(() => {
-      if (residentBytesOf(child) <= MAX_MEMORY_BYTES) return;
-      passed = `${MAX_MEMORY_BYTES / 2 ** 30} GB of memory`;
+      const limit = limitPassedBy(child);
+      if (!limit) return;
+      passed = limit;
       child.kill('SIGKILL');
     }, WATCH_INTERVAL_MS);
   });
 }
 
-/** Only Linux tells. */
-function residentBytesOf({ pid }: ChildProcess): number {
+/** Only Linux tells what a child has taken. */
+function limitPassedBy({ pid }: ChildProcess): string | undefined {
+  const figure = (file: string, pattern: RegExp): number =>
+    Number(pattern.exec(readFileSync(`/proc/${pid}/${file}`, 'utf8'))?.[1]);
   try {
-    return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);
+    if (1024 * figure('status', /^VmRSS:\s*(\d+)/m) > MAX_MEMORY_BYTES)
+      return `${MAX_MEMORY_BYTES / 2 ** 30} GB of memory`;
+    return figure('schedstat', /^(\d+)/) > 1e9 * MAX_BUSY_SECONDS ? `${MAX_BUSY_SECONDS} s of work` : undefined;
   } catch {
-    return 0;
+    return undefined;
   }
 }

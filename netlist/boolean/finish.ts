@@ -18,6 +18,9 @@ export interface BooleanSource {
 
 export interface BooleanReading {
   readonly design: BooleanDesign;
+  /** The ports that were taken out, by name. */
+  readonly clock?: string;
+  readonly reset?: { readonly name: string; readonly level: Level };
   readonly notices: readonly Notice[];
 }
 
@@ -54,7 +57,8 @@ export function finish({ circuit, notices: earlier }: BooleanSource, resetChoice
     const { output, next, location } = storage;
     return { output, next: tie(next), start: startOf(storage), location };
   });
-  return { design: { name, signalNames, inputs, outputs, gates, flipFlops }, notices };
+  const timing = { clock: clock?.name, reset: reset && { name: reset.port.name, level: reset.level } };
+  return { design: { name, signalNames, inputs, outputs, gates, flipFlops }, ...timing, notices };
 }
 
 /** In `.bench` and BLIF one net may be both an input and an output, and two channels cannot share its name. */

@@ -1,6 +1,6 @@
 /** Decides when a design goes to a front end: VHDL that is not NCL, and Verilog that the bundled Yosys does not read. */
 import { UnconvertibleError } from '../boolean/circuit.js';
-import { type BooleanReading, type BooleanSource, finish } from '../boolean/finish.js';
+import { type BooleanReading, finish } from '../boolean/finish.js';
 import { hierarchyOf, topsOf } from '../boolean/outline.js';
 import { actsAsNcl, hasNclElements, hasNclGates, namesNclCells } from '../boolean/tell.js';
 import { attempt, InputError, type SourceLocation } from '../errors.js';
@@ -10,6 +10,7 @@ import { EXTENSIONS, includeAmong } from '../parse.js';
 import { elaborateDesign, type ReadResult, readDesign } from '../read.js';
 import type { SourceFile } from '../source.js';
 import { causeOf } from '../wording.js';
+import { compareWith } from './compare.js';
 import type { FrontEnd } from './front-end.js';
 import { outlineOfVhdl, scan, unitsOf } from './vhdl-outline.js';
 
@@ -23,12 +24,14 @@ const UNDERSTOOD = /defined nowhere|has no parameter|two drivers|no driver|canno
 async function readThrough(
   frontEnd: FrontEnd | undefined,
   sources: readonly SourceFile[],
-  { top, parameters, defines, include }: SourceOptions,
-): Promise<BooleanSource | undefined> {
+  { top, parameters, defines, include, reset }: SourceOptions,
+): Promise<BooleanReading | undefined> {
   const translation = await frontEnd?.(sources, { top, parameters, defines, include: includeAmong(sources, include) });
   if (!translation) return undefined;
   const { circuit, notices } = await (await import('../boolean/yosys/json.js')).readYosysJson(translation.netlist);
-  return { circuit, notices: [...translation.notices, ...notices] };
+  const reading = finish({ circuit, notices: [...translation.notices, ...notices] }, reset);
+  const differences = translation.simulate ? await compareWith(translation.simulate, reading, circuit.location) : [];
+  return { ...reading, notices: [...reading.notices, ...differences] };
 }
 
 /** For Verilog that the bundled Yosys refused. It goes first so that what it reads is the same on every machine. */
@@ -36,18 +39,18 @@ export async function readFullSystemVerilog(
   sources: readonly SourceFile[],
   options: SourceOptions,
   refusal: unknown,
-): Promise<BooleanSource> {
+): Promise<BooleanReading> {
   const isFinal = !isRecoverable(refusal) || refusal instanceof UnconvertibleError;
   if (isFinal || !EXTENSIONS.verilog.test(refusal.location?.file ?? '') || UNDERSTOOD.test(refusal.message))
     throw refusal;
-  const source = await readThrough(options.frontEnds?.systemVerilog, sources, options).catch((error) => {
+  const reading = await readThrough(options.frontEnds?.systemVerilog, sources, options).catch((error) => {
     throw error instanceof InputError &&
       isSamePlace(error.location, refusal.location) &&
       !SYSTEM_VERILOG.test(refusal.message)
       ? refusal
       : error;
   });
-  if (source) return source;
+  if (reading) return reading;
   if (!/\.svh?$/i.test(refusal.location?.file ?? '') && !SYSTEM_VERILOG.test(refusal.message)) throw refusal;
   throw withRemedy(refusal, `The bundled Yosys reads only part of SystemVerilog. For all of it, ${GET_SLANG}`);
 }
@@ -67,8 +70,8 @@ export async function readVhdlRtl(
 ): Promise<BooleanReading> {
   const other = sources.find(({ name }) => !EXTENSIONS.vhdl.test(name));
   if (other) throw new InputError('RTL must be all Verilog or all VHDL', { file: other.name });
-  const source = await readThrough(options.frontEnds?.vhdl, sources, options);
-  if (source) return finish(source, options.reset);
+  const reading = await readThrough(options.frontEnds?.vhdl, sources, options);
+  if (reading) return reading;
   throw new InputError(`VHDL RTL is read by GHDL. ${GET_GHDL}`, location ?? { file: sources[0].name });
 }
 
@@ -98,7 +101,7 @@ export async function readVhdlAsItIs(
   const top = attempt(() => elaborateDesign(sources, options));
   if (!(top instanceof InputError) && attempt(() => hasNclElements(top)) === true) throw asNcl;
   if (clocked) return readVhdlRtl(sources, options, clocked.location);
-  const source = await readThrough(options.frontEnds?.vhdl, sources, options);
-  if (source) return finish(source, options.reset);
+  const reading = await readThrough(options.frontEnds?.vhdl, sources, options);
+  if (reading) return reading;
   throw withRemedy(asNcl, `If this is Boolean logic and not NCL, it is read by GHDL. ${GET_GHDL}`);
 }

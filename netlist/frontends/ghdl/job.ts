@@ -3,40 +3,41 @@ import { chooseTopOf, hierarchyOf, type ModuleOutline } from '../../boolean/outl
 import { InputError, type Notice, type SourceLocation } from '../../errors.js';
 import type { SourceFile } from '../../source.js';
 import { quoteList } from '../../wording.js';
-import type { FrontEndOptions, Translation } from '../front-end.js';
+import type { FrontEndOptions, Stimulus, Translation } from '../front-end.js';
 import { namedFiles } from '../named-files.js';
-import { outlineOfVhdl, scan, type Unit, unitsOf } from '../vhdl-outline.js';
+import { outlineOfVhdl, type Scanned, scan, type Unit, unitsOf } from '../vhdl-outline.js';
 import { isReplaced, LIBRARY } from './arithmetic.js';
+import { BENCH, benchOf, stopTimeOf } from './bench.js';
 import { parseDump } from './dump.js';
 import { yosysJsonOf } from './netlist.js';
-import { prepare } from './prepare.js';
+import { prepareForSimulation, prepareForSynthesis } from './prepare.js';
 import { warnOfSensitivity } from './sensitivity.js';
 
+const ANALYSIS = ['-fsynopsys', '-fexplicit', '-frelaxed', `--work=${LIBRARY}`];
 /** `-dm` and `-de` leave arrays and rotations as they are written, for us to lower. */
-const FLAGS = [
-  '--synth',
-  '-fsynopsys',
-  '-fexplicit',
-  '-frelaxed',
-  '--no-formal',
-  '--latches',
-  '-dm',
-  '-de',
-  '--out=dump',
-  `--work=${LIBRARY}`,
-];
+const SYNTHESIS = ['--no-formal', '--latches', '-dm', '-de', '--out=dump'];
+const SIMULATION = ['--ieee-asserts=disable', '--assert-level=none'];
 /** Those whose synthesis is either held to simulation, or of no matter to the circuit. */
 const TRUSTED = /^(std_logic_(1164|misc|textio)|math_real)$/;
 const NOISE =
   /nullfab_\d|hides |comparing non-numeric|is never (read|referenced)|universal integer bound|shared variable|pure |is not bound|^\(in default/;
 const MAX_WARNINGS = 20;
 
+export interface Call {
+  readonly parameters: readonly string[];
+  readonly files: ReadonlyMap<string, string | Uint8Array>;
+}
+
 export class GhdlJob {
-  readonly files = new Map<string, string | Uint8Array>();
-  /** The IEEE packages that are to be replaced, each by a file of its name. */
-  readonly replaced: readonly string[];
   readonly location: SourceLocation;
-  private readonly userNames = new Map<string, string>();
+  private readonly scanned: readonly Scanned[];
+  private readonly units: readonly Unit[];
+  private readonly entity: Unit;
+  private readonly texts: readonly string[];
+  private readonly dataFiles: readonly [string, string | Uint8Array][];
+  /** The IEEE packages that the design names, and that are to be replaced. */
+  private readonly replaced: readonly string[];
+  private readonly userNames: ReadonlyMap<string, string>;
   private readonly notices: Notice[] = [];
   private readonly generics: readonly string[];
   private readonly unit: string;
@@ -52,17 +53,18 @@ export class GhdlJob {
     const configuration = units.find(({ kind, name }) => kind === 'configuration' && name === wanted?.toLowerCase());
     const top = chooseTopOf(entities, configuration?.entity ?? wanted?.toLowerCase());
     const used = new Set(hierarchyOf(top, entities).map(({ name }) => name));
-    const { texts, packages } = prepare(scanned, units, version);
+    const { texts, packages } = prepareForSynthesis(scanned, units, version);
     this.location = top.location;
     this.unit = configuration?.entity === top.name ? configuration.name : this.unitFor(top, units);
     this.generics = Object.entries(parameters).map(([name, value]) => genericOf(top, name, value));
     this.replaced = [...packages.keys()].filter(isReplaced);
-    for (const [path, { content }] of namedFiles(sources, Object.values(parameters), include))
-      this.files.set(path, content);
-    for (const [index, text] of texts.entries()) {
-      this.userNames.set(`file${index}.vhd`, sources[index].name);
-      this.files.set(`file${index}.vhd`, inLatin1(text));
-    }
+    this.dataFiles = [...namedFiles(sources, Object.values(parameters), include)].map(([path, { content }]) => [
+      path,
+      content,
+    ]);
+    this.userNames = new Map(sources.map(({ name }, index) => [`file${index}.vhd`, name]));
+    this.entity = units.findLast(({ kind, name }) => kind === 'entity' && name === top.name) as Unit;
+    [this.scanned, this.units, this.texts] = [scanned, units, texts];
     const unused = [...entities.keys()].filter((name) => !used.has(name));
     if (unused.length > 0) this.note(`"${top.name}" is taken as the top entity, which leaves out ${quoteList(unused)}`);
     for (const [name, { file, line }] of packages) {
@@ -73,9 +75,37 @@ export class GhdlJob {
     this.notices.push(...warnOfSensitivity(units, used));
   }
 
-  parameters(standard: string): string[] {
-    const files = [...this.replaced.map((name) => `${name}.vhd`), ...this.userNames.keys()];
-    return [...FLAGS, `--std=${standard}`, ...this.generics, ...files, '-e', this.unit];
+  /** `replacementOf` gives the text of a package that stands in for one of the IEEE's. */
+  synthesis(standard: string, replacementOf: (name: string) => string): Call {
+    const packages = this.replaced.map((name) => [`${name}.vhd`, replacementOf(name)] as const);
+    const sources = new Map([...packages, ...this.staged(this.texts)]);
+    const parameters = [
+      '--synth',
+      `--std=${standard}`,
+      ...ANALYSIS,
+      ...SYNTHESIS,
+      ...this.generics,
+      ...sources.keys(),
+      '-e',
+      this.unit,
+    ];
+    return { parameters, files: new Map([...this.dataFiles, ...sources]) };
+  }
+
+  simulation(standard: string, stimulus: Stimulus): Call {
+    const { texts, context } = prepareForSimulation(this.scanned, this.units, this.entity);
+    const configuration = this.unit === this.entity.name ? undefined : this.unit;
+    const bench = benchOf({ entity: this.entity, context, configuration }, stimulus, standard);
+    const sources = new Map([...this.staged(texts), ['bench.vhd', inLatin1(bench)]]);
+    const running = ['-r', BENCH, ...this.generics, ...SIMULATION, `--stop-time=${stopTimeOf(stimulus)}`];
+    return {
+      parameters: ['-c', `--std=${standard}`, ...ANALYSIS, ...sources.keys(), ...running],
+      files: new Map([...this.dataFiles, ...sources]),
+    };
+  }
+
+  private staged(texts: readonly string[]): [string, string | Uint8Array][] {
+    return [...this.userNames.keys()].map((name, index) => [name, inLatin1(texts[index])]);
   }
 
   translation(dump: string, log: string): Translation {

@@ -21,7 +21,7 @@ const shift =
   ({ cells, inputs: [word, amount] }) =>
     amount.length === 0
       ? word
-      : cells.binary(type, word, amount.slice(0, lengthOf(amount)), { isSigned: type === '$sshr' });
+      : cells.binary(type, word, amount.slice(0, lengthOf([...amount, '0'])), { isSigned: type === '$sshr' });
 
 const inverted =
   (operator: Operator): Operator =>

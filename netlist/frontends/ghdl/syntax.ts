@@ -1,6 +1,6 @@
 /** As much of the structure of VHDL as its words show, and edits that keep each line in its place. */
 import type { Token } from '../../syntax/cursor.js';
-import { type Scanned, textOf, type Unit } from '../vhdl-outline.js';
+import { type Scanned, spelling, textOf, type Unit } from '../vhdl-outline.js';
 
 type Tokens = readonly Token[];
 
@@ -157,6 +157,10 @@ export class Edits {
   /** For a word or a symbol. */
   replace(token: Token, text: string): void {
     this.replacements.set(token, text);
+  }
+
+  spellingOf(token: Token): string {
+    return this.replacements.get(token) ?? spelling(token);
   }
 
   applyTo({ text, tokens }: Scanned): string {

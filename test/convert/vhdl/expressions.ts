@@ -27,9 +27,15 @@ export class Expressions {
     return kind === 'signed' && this.chance.oneIn(2) ? `(-${size})` : `${size}`;
   }
 
+  private constant(width: number): string {
+    return `std_logic_vector'("${this.chance.digits(width)}")`;
+  }
+
   protected leaf(width: number): string {
     const { chance } = this;
-    if (chance.oneIn(12)) return `std_logic_vector'("${chance.digits(width)}")`;
+    // GHDL 2 refuses many operators whose operands are all constants, so a whole constant is rare.
+    if (chance.oneIn(100)) return this.constant(width);
+    if (width > 1 && chance.oneIn(8)) return `std_logic_vector'(${this.constant(width - 1)} & ${this.bit(0)})`;
     const source = chance.pick(this.vectors);
     if (source.width < width) return `std_logic_vector'(${source.name} & ${this.leaf(width - source.width)})`;
     const low = chance.between(0, source.width - width);
@@ -46,6 +52,7 @@ export class Expressions {
       number,
       number,
       () => `(${same()} ${chance.pick(LOGICAL)} ${same()})`,
+      () => `(${same()} ${chance.pick(LOGICAL)} ${this.constant(width)})`,
       () => `(not ${same()})`,
       () => `std_logic_vector'(${width > 1 ? this.vector(width - 1, depth - 1) : '""'} & ${this.bit(depth - 1)})`,
     );
@@ -87,7 +94,7 @@ export class Expressions {
     return `(${this.integerOf('unsigned', bits + 1, depth)} mod ${length})`;
   }
 
-  protected integerOf(kind: Kind, width: number, depth: number): string {
+  integerOf(kind: Kind, width: number, depth: number): string {
     return `to_integer(${this.number(kind, width, depth)})`;
   }
 
@@ -165,7 +172,7 @@ export class SynopsysExpressions extends Expressions {
     return depth > 0 ? `(${super.bit(0)} ${this.chance.pick(LOGICAL)} ${super.bit(0)})` : super.bit(0);
   }
 
-  protected override integerOf(kind: Kind, width: number, depth: number): string {
+  override integerOf(kind: Kind, width: number, depth: number): string {
     return `conv_integer(${this.number(kind, width, depth)})`;
   }
 

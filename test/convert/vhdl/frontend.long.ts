@@ -111,6 +111,25 @@ describe.skipIf(!hasGhdl)('VHDL RTL', () => {
     ]);
   });
 
+  it.each([
+    ['numbers', 'y <= std_logic_vector(unsigned(a) + K);'],
+    ['a register', 'y <= a when falling_edge(clk);'],
+  ])('is found the same as its simulation, with %s', async (_, statements) => {
+    const { notices } = await open(entity(statements), { parameters: { K: '5' } });
+    expect(notices.filter(({ severity }) => severity === 'warning')).toEqual([]);
+  });
+
+  it('is found to differ from its simulation', async () => {
+    const text = entity(
+      'y <= a\n-- pragma translate_off\nor std_logic_vector(to_unsigned(K, 4))\n-- pragma translate_on\n;',
+    );
+    const { notices } = await open(text, { parameters: { K: '8' } });
+    expect(notices.at(-1)).toMatchObject({
+      severity: 'warning',
+      message: expect.stringMatching(/"y" is 0(\d+) in cycle \d+, and 1\1 in simulation/),
+    });
+  });
+
   const S = 'signal s : std_logic_vector(3 downto 0);';
   it.each([
     [

@@ -1,13 +1,13 @@
-/** `VHDL_CASES=5000 VHDL_SEED=1 npm run test:long -- vhdl/generated` makes the long run, and prints its tally. */
+/** `VHDL_CASES=5000 VHDL_SEED=0 npm run test:long -- vhdl/generated` makes the long run, and prints its tally. */
 import { expect, it } from 'vitest';
 import { scratchFolder } from '../../support.js';
 import { hasGhdl } from '../peers.js';
 import { judge, type Outcome } from './ghdl.js';
 import { trialOf } from './trials.js';
 
-const CASES = Number(process.env.VHDL_CASES ?? 40);
-const SEED = Number(process.env.VHDL_SEED ?? 1);
-const BATCH = 40;
+const CASES = Number(process.env.VHDL_CASES ?? 50);
+const SEED = Number(process.env.VHDL_SEED ?? 0);
+const BATCH = 50;
 
 const folder = scratchFolder();
 

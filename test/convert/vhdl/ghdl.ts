@@ -4,6 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { installedFrontEnds } from '../../../cli/frontends/installed.js';
 import { InputError } from '../../../netlist/errors.js';
+import type { FrontEnd } from '../../../netlist/frontends/front-end.js';
 import { readSources } from '../../../netlist/open.js';
 import {
   Chance,
@@ -103,10 +104,16 @@ function topOf(trials: readonly Trial[]): string {
     ...portsOf(trial, trial.outputs).map(({ name, width }) => `${name} : out ${vectorOf(width)}`),
   ]);
   const reset = trials[0].reset;
-  const instances = trials.map(instanceOf).join('\n').replace('=> rst', `=> ${reset?.name}`);
+  const instances = trials.map(instanceOf).join('\n').replaceAll('=> rst', `=> ${reset?.name}`);
   return `${CONTEXT} entity trials is port (clk${reset ? `, ${reset.name}` : ''} : in std_logic; ${ports.join('; ')}); end;
     architecture a of trials is begin ${instances} end;`;
 }
+
+/** With no comparison of its own, which would turn what is wrong into a warning. */
+const synthesisAlone: FrontEnd = async (...given) => {
+  const translation = await installedFrontEnds.vhdl?.(...given);
+  return translation && { ...translation, simulate: undefined };
+};
 
 function sourcesOf(batch: readonly Simulated[]) {
   const trials = batch.map(({ trial }) => trial);
@@ -133,7 +140,7 @@ export async function judgeTogether(batch: readonly Simulated[]): Promise<Outcom
     const reading = await readSources(sourcesOf(batch), {
       as: 'boolean',
       top: 'trials',
-      frontEnds: installedFrontEnds,
+      frontEnds: { vhdl: synthesisAlone },
     });
     if ('netlist' in reading) throw new Error('it was read as NCL');
     const ours = rowsOf(
@@ -157,10 +164,12 @@ export async function judgeTogether(batch: readonly Simulated[]): Promise<Outcom
   }
 }
 
-/** A trial with a reset is always read alone, since finding that reset is part of the test. */
+/** Trials with the same reset are read together, and that reset is left to be found. */
 export async function judge(folder: string, trials: readonly Trial[]): Promise<Outcome[]> {
   const simulated = simulate(folder, trials);
-  const outcomes = await judgeTogether(simulated.filter(({ trial }) => !trial.reset));
-  for (const one of simulated) if (one.trial.reset) outcomes.push(...(await judgeTogether([one])));
+  const outcomes: Outcome[] = [];
+  for (const reset of new Set(trials.map((trial) => trial.reset))) {
+    outcomes.push(...(await judgeTogether(simulated.filter(({ trial }) => trial.reset === reset))));
+  }
   return outcomes;
 }

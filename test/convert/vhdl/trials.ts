@@ -11,6 +11,9 @@ const RESETS = [
   { name: 'aresetn', level: 0 },
 ] as const;
 
+/** Neighbours have the same, so that they can be read together. */
+const resetOf = (seed: number): Trial['reset'] => RESETS[Math.floor(seed / 50) % RESETS.length];
+
 /** An architecture that drives `y`, with any units that go before its entity. */
 interface Body extends Pick<Trial, 'isClocked' | 'reset'> {
   readonly context?: string;
@@ -75,7 +78,7 @@ class Maker {
     if (depth === 0) {
       return chance.either(
         whole,
-        whole,
+        () => `${target} ${gets} ${this.word};`,
         () => `${target}(${low} downto 0) ${gets} ${of.vector(low + 1, 1)};`,
         () => `${target}(${of.index(width, 0)}) ${gets} ${of.bit(0)};`,
         () => `${target} ${gets} (${low} => ${of.bit(0)}, others => ${of.bit(0)});`,
@@ -97,7 +100,7 @@ class Maker {
 
   process(): Body {
     const body = this.chance.several(1, 3, () => this.statement(this.reading('v'), [['v', ':=']], 2)).join('\n');
-    const start = this.of.vector(this.width, 0);
+    const start = this.chance.oneIn(4) ? this.word : this.of.vector(this.width, 0);
     return this.chance.either<Body>(
       () => ({
         statements: `process (${this.chance.pick(['all', 'a, b, c'])}) variable v : ${this.type}; begin v := ${start}; ${body} y <= v; end process;`,
@@ -234,7 +237,7 @@ class Maker {
         type: `subtype t is ${vectorOf(rows * width)};`,
         contents: `"${chance.digits(rows * width)}"`,
         element: () => {
-          const low = `${chance.pick([1, width])} * ${of.index(rows, 0)}`;
+          const low = `${chance.pick([1, width])} * to_integer(unsigned(${chance.pick([...'abc'])}(${rows < 4 ? 0 : 1} downto 0)))`;
           return `m(${low} + ${width - 1} downto ${low})`;
         },
       },
@@ -271,8 +274,8 @@ export function trialOf(seed: number): Trial {
     () => maker.hierarchy(),
     () => maker.machine(),
     ...times(3, () => maker.memory()),
-    () => maker.registers(chance.pick(RESETS)),
-    () => maker.machine(chance.pick(RESETS)),
+    () => maker.registers(resetOf(seed)),
+    () => maker.machine(resetOf(seed)),
   ];
   const {
     context = NUMERIC,
