@@ -12,20 +12,27 @@ export function leastSize(network: Network, architecture: Architecture): number 
   return Math.max(sizeForLogic(network, architecture), sizeForPads(network, architecture.padsPerTile));
 }
 
-/**
- * The architecture, with more pads to a tile if its own number would leave the device largely empty. Constraints name
- * tiles of a device of some size, so they keep that number unless their size needs more.
- */
-export function withEnoughPads(architecture: Architecture, network: Network, constraints?: Constraints): Architecture {
-  const forLogic = sizeForLogic(network, architecture);
-  const forPads = sizeForPads(network, architecture.padsPerTile);
-  const namesTiles = [constraints?.clusters, constraints?.pads, constraints?.regions].some(
-    (entries) => entries?.length,
-  );
-  const tolerated = constraints?.size ?? (namesTiles ? forPads : Math.max(forLogic + 1, MOST_WIDENING * forLogic));
-  if (forPads <= tolerated) return architecture;
+/** The architecture, with more pads to a tile if its own number would leave the device largely empty. */
+export function withEnoughPads(
+  architecture: Architecture,
+  network: Network,
+  constraints: Constraints = {},
+): Architecture {
+  const { padsPerTile } = architecture;
+  const [forLogic, forPads] = [sizeForLogic(network, architecture), sizeForPads(network, padsPerTile)];
+  const isSparse = forPads > Math.max(forLogic + 1, MOST_WIDENING * forLogic);
+  if (!(forPads > (constraints.size ?? forPads) || (isSparse && allowsMorePads(constraints, padsPerTile))))
+    return architecture;
   const wanted = Math.min(MAX_PADS_PER_TILE, Math.ceil(countPads(network) / (4 * forLogic)));
-  return { ...architecture, padsPerTile: Math.max(architecture.padsPerTile, wanted) };
+  return { ...architecture, padsPerTile: Math.max(padsPerTile, wanted) };
+}
+
+/** Constraints that name tiles were written for some device. It had more pads only if they put more on one tile. */
+function allowsMorePads({ size, clusters = [], pads = [], regions = [] }: Constraints, padsPerTile: number): boolean {
+  if (size === undefined) return clusters.length + pads.length + regions.length === 0;
+  const pinned = new Map<string, number>();
+  for (const { at } of pads) pinned.set(at.join(), (pinned.get(at.join()) ?? 0) + 1);
+  return [...pinned.values()].some((count) => count > padsPerTile);
 }
 
 /** How many more elements the clusters could hold. */
