@@ -45,7 +45,8 @@ export function blameFork(circuit: Circuit, options: RunOptions, result: RunResu
   const culprit = findCulprit(survey.circuit, suspects, (changed) => hasFailed(runCircuit(changed, again)));
   if (!culprit) return result;
 
-  const remedy = jitterPercent > 0 ? `Build with --tolerance ${Math.ceil(jitterPercent)}` : 'Build it again';
+  const remedy =
+    jitterPercent > 0 ? `Build with a --tolerance of ${Math.ceil(jitterPercent)} or more` : 'Build it again';
   const story = `an isochronic fork lost its race${jitterPercent > 0 ? ' under jitter' : ''}: ${describeRace(culprit)}. ${remedy}`;
   const { fault, notices } = result;
   if (!fault) return { ...result, notices: [...notices, { severity: 'warning', message: story }] };

@@ -24,6 +24,7 @@ export class Handshakes {
   private readonly withdrawalOf = new Map<number, number>();
   /** By output pad: the change of its acknowledge that DATA brings. */
   private readonly answerOf = new Map<number, number>();
+  /** By change of a completion net: itself, and those that cannot come before it. */
   private readonly turnsAfter = new Map<number, Turns>();
   /** By net: the turns that wait for it to rise, because they wait for all that it leads to. */
   private readonly turnsAwaiting: (Turns | undefined)[];
@@ -34,7 +35,12 @@ export class Handshakes {
   ) {
     const { blocks } = graph.circuit;
     this.findChannels();
-    this.findCompletionNets();
+    this.addCompletionNets(
+      digits.detectors(),
+      Array.from(new Set(this.answerOf.values()), (answer) => answer >> 1),
+    );
+    this.addCompletionNets(this.oneRailDetectors());
+    this.findTurnsAfter();
     this.requestOf = Int32Array.from(blocks, (_, block) =>
       this.isCompletion(block)
         ? NO_REQUEST
@@ -97,18 +103,17 @@ export class Handshakes {
     }
   }
 
-  private findCompletionNets(): void {
+  private addCompletionNets(detectors: readonly [number, readonly number[]][], acks: readonly number[] = []): void {
     const { completionNets, graph } = this;
-    for (const [detector, rails] of [...this.digits.detectors(), ...this.oneRailDetectors()]) {
-      completionNets.add(detector);
-      for (const rail of rails) this.detectorOf.set(rail, detector);
-    }
-    for (const answer of this.answerOf.values()) completionNets.add(answer >> 1);
-    // A set's iterator also visits what is added on the way.
-    for (const net of completionNets) {
-      for (const reader of this.readersOf(net)) {
+    const added = [...detectors.map(([detector]) => detector), ...acks];
+    for (const [detector, rails] of detectors) for (const rail of rails) this.detectorOf.set(rail, detector);
+    for (const net of added) completionNets.add(net);
+    for (const net of added) {
+      for (const reader of this.readersOf(net).filter((block) => !completionNets.has(block))) {
         const isJoin = graph.logic[reader].terms?.length === 1 && graph.circuit.blocks[reader].kind !== 'mutex';
-        if (isJoin && this.inputsOf(reader).every((input) => completionNets.has(input))) completionNets.add(reader);
+        if (!isJoin || !this.inputsOf(reader).every((input) => completionNets.has(input))) continue;
+        completionNets.add(reader);
+        added.push(reader);
       }
     }
   }
@@ -120,7 +125,7 @@ export class Handshakes {
       blocks[rail].resetState !== undefined && this.inputsOf(rail).length > 1 && this.digits.neededBy(rail).length > 0;
     return blocks.flatMap(({ inverted }, block): [number, number[]][] => {
       const rails = inverted && this.graph.logic[block].terms ? this.inputsOf(block) : [];
-      return rails.length === 1 && isRegister(rails[0]) ? [[block, rails]] : [];
+      return rails.length === 1 && isRegister(rails[0]) && !this.isCompletion(block) ? [[block, rails]] : [];
     });
   }
 
@@ -151,18 +156,21 @@ export class Handshakes {
     return this.isMonotonic(reader) ? this.turnsAwaiting[reader] : NO_TURNS;
   }
 
-  /** A change of a completion net, and those that cannot come before it. The inner gates of a tree share its root's. */
+  /** Each net was found after its inputs, so its readers come first here. The inner gates of a tree share its root's set. */
+  private findTurnsAfter(): void {
+    for (const net of [...this.completionNets].reverse()) {
+      const readers = this.readersOf(net);
+      for (const value of [0, 1]) {
+        const later = readers.flatMap((reader) => this.turnsAfter.get(this.graph.changeTo(reader, value)) ?? []);
+        const isInner = readers.length === 1 && later.length === 1;
+        const turns = isInner ? later[0] : new Set([changeOf(net, value), ...later.flatMap((set) => [...set])]);
+        this.turnsAfter.set(changeOf(net, value), turns);
+      }
+    }
+  }
+
   private after(change: number): Turns {
-    let turns = this.turnsAfter.get(change);
-    if (turns) return turns;
-    const readers = this.readersOf(change >> 1);
-    const later = readers.flatMap((reader) =>
-      this.isCompletion(reader) ? this.after(this.graph.changeTo(reader, change & 1)) : [],
-    );
-    turns =
-      readers.length === 1 && later.length === 1 ? later[0] : new Set([change, ...later.flatMap((set) => [...set])]);
-    this.turnsAfter.set(change, turns);
-    return turns;
+    return this.turnsAfter.get(change) ?? NO_TURNS;
   }
 
   private withdrawalFor(sender: number): number | undefined {
@@ -172,10 +180,11 @@ export class Handshakes {
 
   /** The change that a buffer or a pad only passes on. */
   private beforeBuffers(change: number): number {
-    const [input, ...others] = this.inputsOf(change >> 1);
-    if (input === undefined || others.length > 0 || !this.isCompletion(input)) return change;
-    const { inverted } = this.graph.circuit.blocks[change >> 1];
-    return this.beforeBuffers(changeOf(input, (change & 1) ^ Number(inverted)));
+    for (let earliest = change; ; ) {
+      const [input, ...others] = this.inputsOf(earliest >> 1);
+      if (input === undefined || others.length > 0 || !this.isCompletion(input)) return earliest;
+      earliest = changeOf(input, (earliest & 1) ^ Number(this.graph.circuit.blocks[earliest >> 1].inverted));
+    }
   }
 
   private isLogic(block: number): boolean {

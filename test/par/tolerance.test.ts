@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { withJitter } from '../../fabric/circuit.js';
 import { PINS } from '../../fabric/element.js';
 import { netName } from '../../fabric/network.js';
-import { build, InputError } from '../../index.js';
+import { applyPasses, build, InputError } from '../../index.js';
 import { bufferProblems } from '../../par/check/buffers.js';
 import { bypassBuffers, withBuffers } from '../../par/forks/buffers.js';
 import { analyseForks } from '../../par/forks/margins.js';
@@ -43,6 +43,16 @@ describe('a tolerance', () => {
     expect(intoLogic.length).toBeGreaterThan(0);
     for (const { path = [] } of intoLogic) expect(path.some(({ net }) => /ko/.test(net))).toBe(true);
   });
+});
+
+describe('the handshakes', () => {
+  it.each([{ earlyCompletion: true }, { mtncl: true }, { ncr: true }, { completion: 'bit' }] as const)(
+    'are found after %j, whose acknowledges may run in circles',
+    async (passes) => {
+      const design = applyPasses('ncr' in passes ? example('mult4.v') : await shifter(6), passes).netlist;
+      expect(analyseForks(unplaced(design)).forks.length).toBeGreaterThan(0);
+    },
+  );
 });
 
 describe('repeaters', () => {
