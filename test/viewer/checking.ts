@@ -53,6 +53,7 @@ describe('checking a design', () => {
     await checkFromPanel(user);
     expect((await user.itemsOf('Parts checked')).map((part) => part.endsWith('proved'))).toEqual(Array(4).fill(true));
     expect((await user.itemsOf('Assuming that')).join()).toContain('branches of a fork arrive together');
+    await user.page.getByText(/All bear delays that vary by \d+%/).waitFor();
     const margins = (await user.rowsOf('Forks')).map(([margin]) => numberIn(margin));
     expect(margins.length).toBeGreaterThan(1);
     expect(margins).toEqual(margins.toSorted((a, b) => a - b));

@@ -117,35 +117,38 @@ function caveatsOf({ verdict, mappingProblems, reasons, assumptions }: CheckRepo
 
 function listForks(state: State, { forks, forkTolerancePercent = 100 }: CheckReport): Child {
   if (forks.length === 0) return [h('h2', {}, 'Forks'), hint('No branch can be overtaken.')];
-  const shown = weakestFirst(forks).slice(0, FORKS_SHOWN);
-  const rows = shown.map((fork) => {
-    const choose = (): void => {
-      state.fork.value = state.fork.value === fork ? undefined : fork;
-      if (state.fork.value) revealBranches(state, [fork.connection, ...(fork.via ?? [])]);
-    };
-    const name = `${fork.net} → ${fork.reader}`;
+  const rows = forks.slice(0, FORKS_SHOWN).map((fork) => {
     const margin = `${fork.path ? '' : '≥'}${grouped(fork.marginPs)}`;
-    const tolerance = `${fork.path ? '' : '≥'}${fork.tolerancePercent}`;
-    return [
-      fork.marginPs < 0 ? h('mark', {}, margin) : margin,
-      fork.path && fork.tolerancePercent < DEFAULT_TOLERANCE_PERCENT ? h('mark', {}, tolerance) : tolerance,
-      button(name, choose, { className: 'link', title: name, ariaPressed: String(state.fork.value === fork) }),
-    ];
+    return [fork.marginPs < 0 ? h('mark', {}, margin) : margin, chooser(state, fork, `${fork.net} → ${fork.reader}`)];
   });
+  const tolerance = h(
+    forkTolerancePercent < DEFAULT_TOLERANCE_PERCENT ? 'mark' : 'strong',
+    {},
+    `${forkTolerancePercent}%`,
+  );
   return [
-    h('h2', {}, forks.length > shown.length ? `The worst of ${grouped(forks.length)} forks` : 'Forks'),
+    h('h2', {}, forks.length > rows.length ? `The worst of ${grouped(forks.length)} forks` : 'Forks'),
+    h('p', {}, 'All bear delays that vary by ', tolerance, '. ', chooser(state, weakestFirst(forks)[0], 'The weakest')),
     hint(
       state.fork.value
         ? describeFork(state.fork.value)
-        : `Branches that nothing acknowledges. All bear delays that vary by ${forkTolerancePercent}%. Click one to see its race.`,
+        : 'Branches that nothing acknowledges. Click one to see its race.',
     ),
-    listing('Forks', ['Margin, ps', 'Bears, %', 'Branch'], rows),
+    listing('Forks', ['Margin, ps', 'Branch'], rows),
   ];
 }
 
-function describeFork({ net, reader, pin, delayPs, overtakingPs, path, measured }: Fork): string {
+function chooser(state: State, fork: Fork, name: string): HTMLElement {
+  const choose = (): void => {
+    state.fork.value = state.fork.value === fork ? undefined : fork;
+    if (state.fork.value) revealBranches(state, [fork.connection, ...(fork.via ?? [])]);
+  };
+  return button(name, choose, { className: 'link', title: name, ariaPressed: String(state.fork.value === fork) });
+}
+
+function describeFork({ net, reader, pin, delayPs, overtakingPs, tolerancePercent, path, measured }: Fork): string {
   const branch = `The red branch of "${net}" takes ${exactTime(delayPs)} to pin ${pin} of "${reader}".`;
   if (!path) return `${branch} No path can overtake it in less than ${exactTime(overtakingPs)}.`;
   const basis = measured ? ', as measured in a run and not proved' : '';
-  return `${branch} The pink path overtakes any that takes more than ${exactTime(overtakingPs)}${basis}.`;
+  return `${branch} The pink path overtakes any that takes more than ${exactTime(overtakingPs)}${basis}. It bears ${tolerancePercent}%.`;
 }
