@@ -100,6 +100,7 @@ describe('SystemVerilog', () => {
       'int n; always_comb begin n = 0; n[31] = a[0]; n[1:0] = a[3:2]; y = {n < 0, n[2:0]}; end',
       (a) => 8 * a + (a >> 2),
     ],
+    ['a genvar, which has 32 bits', 'for (genvar g = -1; g < 0; g++) assign y = {g} >> 28;', () => 15],
     ['negative powers', 'assign y = {2 ** -1 == 0, (-1) ** -3 == -1, 1 ** -2 == 1, 0 ** 0 == 1};', () => 15],
     ['an arm that is not taken and has no value', 'localparam N = 0, D = 8 / N; assign y = N == 0 ? a : D;', (a) => a],
     [

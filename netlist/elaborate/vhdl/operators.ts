@@ -131,7 +131,12 @@ function applyUnary(operator: string, given: Value, scope: Scope, hint?: Type): 
   const result = context.integers.apply(numberOf(operand, operator, scope), 0, (number) =>
     negates(number) ? -number : number,
   );
-  return isVector(type) ? vectorLike(type, context.integers.toBits(result, type.size)) : { type, slots: [result] };
+  if (!isVector(type)) return { type, slots: [result] };
+  const bits = context.integers.toBits(result, type.size);
+  const isUnchanged = operator === '+' || (operator === 'abs' && slots[0] === ZERO);
+  const keepsBounds =
+    encodingOf(type, operator, scope)?.isSynopsys && (isUnchanged || type.name === 'std_logic_vector');
+  return keepsBounds ? { type, slots: bits } : vectorLike(type, bits);
 }
 
 /** The number that a value is to an operator or a function. */
@@ -157,11 +162,13 @@ function applyBinary(operator: string, left: Value, right: Value, scope: Scope, 
   if (isBitwise(operator)) return logical(operator, values, context);
   if (left.type.kind === 'real' || right.type.kind === 'real') return calculateReal(operator, left, right, context);
   const like = leading(values);
-  if (like)
-    return vectorLike(
-      like,
-      calculateVectors(operator, values, encodingOf(like, nameOf(operator), scope) ?? UNSIGNED, context),
-    );
+  if (like) {
+    const encoding = encodingOf(like, nameOf(operator), scope) ?? UNSIGNED;
+    const slots = calculateVectors(operator, values, encoding, context);
+    const keepsBounds =
+      encoding.isSynopsys && like.name === 'std_logic_vector' && !values.every(({ type }) => isVector(type));
+    return keepsBounds && slots.length === like.size ? { type: like, slots } : vectorLike(like, slots);
+  }
   const operate = (first: bigint, second: bigint): bigint =>
     operator === '**' ? power(first, second, context) : calculate(operator, first, second, context);
   const { type } = left.type.kind === 'integer' && left.type.name ? left : integerValue(0);
@@ -204,6 +211,10 @@ export function shift(operator: string, { type, slots }: Value, by: Value, scope
   const encoding = encodingOf(type, nameOf(operator), scope);
   return forEachCase(toInteger(by, context), context, (count) => {
     const distance = ['<<', 'sla', 'rol'].includes(operator) ? count : -count;
+    // `numeric_std` hands back a signed number that it need not shift, with its own bounds.
+    const isRightward = operator === 'sra' ? count >= 0 : operator === 'sla' && count < 0;
+    if (isRightward && encoding?.isSigned && !encoding.isSynopsys && (count === 0 || slots.length === 1))
+      return { type, slots };
     if (operator !== 'rol' && operator !== 'ror')
       return logicalResult(type, shiftBits(slots, distance, fillOf(operator, slots, distance, encoding)));
     const turn = (distance % slots.length) + slots.length;

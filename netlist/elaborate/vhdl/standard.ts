@@ -119,14 +119,10 @@ function resizeVector([given, size]: readonly Value[], { name, scope, hint }: Ca
 function shifting(unsigned: string, signed = unsigned): StandardFunction {
   const apply = ([given, count]: readonly Value[], { name, scope, hint }: Call): Value => {
     const value = typed(given, hint);
-    const isSigned = encodingOf(value.type, name, scope)?.isSigned;
-    const { slots } = shift(
-      isSigned ? signed : unsigned,
-      vectorLike(isSigned ? SIGNED : UNSIGNED, value.slots),
-      count,
-      scope,
-    );
-    return vectorLike(value.type, slots);
+    const { isSigned, isSynopsys } = encodingOf(value.type, name, scope) ?? {};
+    if (value.type.name === 'signed' && !isSynopsys) return shift(signed, value, count, scope);
+    const number = vectorLike(isSigned ? SIGNED : UNSIGNED, value.slots);
+    return vectorLike(value.type, shift(isSigned ? signed : unsigned, number, count, scope).slots);
   };
   return { inputs: 2, apply };
 }

@@ -1,3 +1,3 @@
 import { describeAgreement } from './agreement.js';
 
-describeAgreement(600, 2);
+describeAgreement(500, 2);

@@ -146,16 +146,18 @@ class ModuleWriter extends VerilogExpressions {
       always @(a or u or s or t) begin ${starts.join(' ')} ${body} r = ${this.expression(variables, 1)}; ${decoding} end`;
   }
 
+  /** The index is copied, since Icarus 11 gives a `genvar` too few bits. */
   private generate(): string {
     const { dice } = this;
-    const constant = (): string => this.expression([...this.constants, { name: 'g' }, { name: 'g' }], 2);
-    const drive = (): string => `assign y[4 * (g + 1) +: 4] = ${this.onSignals(2, [{ name: 'g' }, { name: 'L' }])};`;
+    const constant = (): string => this.expression([...this.constants, { name: 'G' }, { name: 'G' }], 2);
+    const drive = (): string => `assign y[4 * (g + 1) +: 4] = ${this.onSignals(2, [{ name: 'G' }, { name: 'L' }])};`;
     const choice = dice.either(
       () => `if (${constant()}) ${drive()} else if (${constant()}) ${drive()} else ${drive()}`,
-      () => `case (g + ${dice.between(0, 2)}) 0, 3: ${drive()} 1: ${drive()} default: ${drive()} endcase`,
+      () => `case (G + ${dice.between(0, 2)}) 0, 3: ${drive()} 1: ${drive()} default: ${drive()} endcase`,
     );
     const loop = dice.pick(['g = -1; g < 2; g = g + 1', 'g = 1; g >= -1; g = g - 1']);
-    return `genvar g; generate for (${loop}) begin : each localparam ${this.parameterType().text} L = ${constant()};
+    return `genvar g; generate for (${loop}) begin : each localparam integer G = g;
+      localparam ${this.parameterType().text} L = ${constant()};
       ${choice} end endgenerate`;
   }
 

@@ -147,7 +147,11 @@ export class VhdlExpressions {
       () => `((${of('integer')} rem 20) ${dice.pick([`* (${of('integer')} mod 5)`, '** 2'])})`,
       () => `(${of('integer')} ${dice.word('/ mod rem')} (${dice.pick(['', '-'])}(abs ${of('integer')} + 1)))`,
       () => `${isConverted ? 'conv_integer' : 'to_integer'}(${this.sized(kind, of(kind), dice.between(2, 6))})`,
-      () => `shape(std_logic_vector(${of(dice.pick(VECTORS))}))`,
+      () => {
+        const vector = `std_logic_vector(${of(dice.pick(VECTORS))})`;
+        // These number their results by the values of their operands, which no circuit can.
+        return `shape(${/'\(abs |shift_right| s[lr]a /.test(vector) ? `not ${vector}` : vector})`;
+      },
       () => `${dice.word('minimum maximum')}(${of('integer')}, ${of('integer')})`,
       () => `boolean'pos(${of('boolean')})`,
     );
