@@ -51,7 +51,9 @@ export function blameFork(circuit: Circuit, options: RunOptions, result: RunResu
   const { fault, notices } = result;
   if (!fault) return { ...result, notices: [...notices, { severity: 'warning', message: story }] };
   const [heading] = /^.*? ps: /.exec(fault.message) ?? [''];
-  return { ...result, fault: { ...fault, message: heading + story, nets: [culprit.net, culprit.reader] } };
+  const { net, reader, file, line } = culprit;
+  const location = file ? { file, line } : undefined;
+  return { ...result, fault: { ...fault, message: heading + story, nets: [net, reader], location } };
 }
 
 function hasFailed({ fault, report }: RunResult): boolean {
