@@ -148,7 +148,7 @@ export class Preprocessor {
     if (!macro) throw new UndefinedMacroError(`macro \`${use.text} is not defined. Add the file that defines it`, at);
     const actuals = macro.parameters ? this.arguments(use) : [];
     const expansion: Token[] = [];
-    for (const token of macro.body) {
+    for (const token of withQuotes(macro, actuals, macros)) {
       const index = macro.parameters?.findIndex(({ name }) => name === token.word) ?? -1;
       const given = actuals[index]?.length ? actuals[index] : macro.parameters?.[index]?.fallback;
       tally.tokens += 4 * (given?.length ?? 1);
@@ -171,6 +171,35 @@ export class Preprocessor {
       else runs[runs.length - 1].push(token);
     }
   }
+}
+
+/** A macro's body, with its arguments put into each string that stands between `" and `". */
+function withQuotes(
+  { parameters, body }: Macro,
+  actuals: readonly Token[][],
+  macros: ReadonlyMap<string, Macro>,
+): Token[] {
+  const spell = (tokens: readonly Token[], depth = 0): string =>
+    tokens
+      .map(({ kind, text }) =>
+        kind === 'directive' && depth < 4 ? spell(macros.get(text)?.body ?? [], depth + 1) : text,
+      )
+      .reduce(
+        (left, text) => left + (/\w$/.test(left) && /^\w/.test(text) && !/\b\d+$/.test(left) ? ' ' : '') + text,
+        '',
+      );
+  const fill = (word: string): string => {
+    const given = word.startsWith('`')
+      ? macros.get(word.slice(1))?.body
+      : actuals[parameters?.findIndex(({ name }) => name === word) ?? -1];
+    return given ? spell(given) : word.replace('``', '');
+  };
+  return body.flatMap((token, place) => {
+    if (token.word === '`' && body[place + 1]?.kind === 'string') return [];
+    return token.kind === 'string' && body[place - 1]?.word === '`'
+      ? { ...token, text: token.text.slice(0, -1).replace(/``|`?\w+/g, fill) }
+      : token;
+  });
 }
 
 /** Adds a token, gluing it to the one before if a pair of backticks stands between them. */
