@@ -37,7 +37,8 @@ export function startsAfter(circuit: LiveCircuit, reset: Reset): Settled {
       return { severity: 'warning', message, location };
     });
   const asChannel = `--no-reset makes "${port.name}" a channel`;
-  const doubt = `cannot tell at which level "${port.name}" resets, and took it as ${level}. Give --reset ${port.name}=0 or --reset ${port.name}=1`;
+  const choices = `--reset ${port.name}=0 or --reset ${port.name}=1`;
+  const doubt = `cannot tell at which level "${port.name}" resets, and took it as ${level}. Give ${choices}`;
   const notices: Notice[] = [
     ...(reset.isInDoubt ? [{ severity: 'warning', message: doubt, location: port.location } as const] : []),
     ...warning(

@@ -11,7 +11,8 @@ interface Extras extends SourceOptions {
 }
 
 async function read(body: string, { after = '', files = {}, name = 't.sv', ...options }: Extras = {}) {
-  const content = `module t(input clk, rst, input [3:0] a, output ${name === 't.v' && body.includes('assign') ? '' : 'logic'} [7:0] y);\n${body}\nendmodule\n${after}`;
+  const kind = name === 't.v' && body.includes('assign') ? 'wire' : 'logic';
+  const content = `module t(input clk, rst, input [3:0] a, output ${kind} [7:0] y);\n${body}\nendmodule\n${after}`;
   const include = (name: string) => (name in files ? { name, content: files[name] } : undefined);
   const reading = await readSources([{ name, content }], { as: 'boolean', top: 't', include, ...options });
   if ('netlist' in reading) throw new Error('it was read as NCL');
@@ -100,7 +101,8 @@ describe('is read exactly:', () => {
     ],
     [
       'macros',
-      "`define ADD(x, n = 1) \\\n  (x + n) // a note \\\n  + `K\n`define BITS 101\n`define KEEP (* keep *)\n`KEEP wire [7:0] w = `ADD(a); assign y = w + 3'b`BITS + `WIDE'd1;",
+      '`define ADD(x, n = 1) \\\n  (x + n) // a note \\\n  + `K\n`define BITS 101\n`define KEEP (* keep *)\n' +
+        "`KEEP wire [7:0] w = `ADD(a); assign y = w + 3'b`BITS + `WIDE'd1;",
       (a) => a + 9,
       { defines: { K: '2', WIDE: '4' } },
     ],
@@ -120,7 +122,8 @@ describe('is read exactly:', () => {
       (a) => (a & 1 ? 0x24 : 0x13),
       {
         after:
-          'module rom #(parameter F = "") (input a, output [3:0] q); reg [3:0] m [0:1]; initial if (F != "") $readmemh({F, ".x"}, m); assign q = m[a]; endmodule',
+          'module rom #(parameter F = "") (input a, output [3:0] q); reg [3:0] m [0:1];' +
+          'initial if (F != "") $readmemh({F, ".x"}, m); assign q = m[a]; endmodule',
         files: { 'one.x': '1 2', 'two.x': '3 4' },
       },
     ],
@@ -129,6 +132,41 @@ describe('is read exactly:', () => {
       'reg [7:0] m [1:0][0:1]; initial $readmemh("m", m); assign y = m[a[1]][a[0]];',
       (a) => (a % 4) + 1,
       { files: { m: '1 2 3 4' } },
+    ],
+    [
+      'a memory file that a macro names, read by a task',
+      '`define QUOTE(x) `"x`"\nreg [7:0] m [1:2]; task load; $readmemb(`QUOTE(`FILE), m); endtask ' +
+        'initial load; always @(a) y = m[a[0] + 1];',
+      (a) => (a % 2) + 2,
+      { files: { 'in/m.1': '10 11' }, defines: { FILE: 'in/m.1' } },
+    ],
+    [
+      'a memory file that the reset reads',
+      'reg [7:0] m [0:1]; always @(posedge clk) if (rst) $readmemh("m", m); assign y = m[a[0]];',
+      (a) => (a % 2) + 7,
+      { files: { m: '7 8' } },
+    ],
+    ['an array of wires from 1', 'wire [7:0] w [1:2]; assign w[1] = 5, w[2] = 6, y = w[a[0] + 1];', (a) => (a % 2) + 5],
+    [
+      'a part of a signed constant argument',
+      'function [7:0] f(input integer n); f = n[1:0]; endfunction assign y = f(3) + a;',
+      (a) => a + 3,
+    ],
+    [
+      'a part of an ascending constant argument',
+      'function [7:0] f(input [1:8] n); f = n[3:5]; endfunction assign y = f(40) + a;',
+      (a) => a + 5,
+    ],
+    ['a delay before a name that is also a unit', 'wire [7:0] ns = a; always @* y <= #1 ns;', (a) => a],
+    [
+      'an import in a header, and a module that only checks',
+      'part u (a, y); check c (clk);',
+      (a) => a + 3,
+      {
+        after: `package p; localparam K = 3; endpackage
+          module part import p::*; #(N = K) (input [3:0] a, output [7:0] y); assign y = a + N; endmodule
+          module check(input clk); always @(posedge clk) assert (1); endmodule`,
+      },
     ],
     [
       'a reset that waits for an enable',
@@ -141,6 +179,13 @@ describe('is read exactly:', () => {
     expect(values).toEqual(values.map((_, a) => right(a)));
     expect(warnings, title).toEqual([]);
   });
+});
+
+it('reads an interface', async () => {
+  const after = `interface bus; logic [3:0] d; modport in (input d); endinterface
+    module part (bus.in b, output [7:0] y); assign y = b.d + 3; endmodule`;
+  const { values } = await read('bus b (); assign b.d = a; part u (.b(b), .y(y));', { after });
+  expect(values).toEqual(values.map((_, a) => a + 3));
 });
 
 describe('is warned of:', () => {
@@ -165,6 +210,11 @@ describe('is warned of:', () => {
       '3: a simulator gives "y" a value',
       '// synthesis translate_off\ninitial y = 3;\n// synthesis translate_on\nalways @(posedge clk) y <= y + a;',
     ],
+    ['2: "y" is given a value with "<="', 'always @(posedge clk) begin y <= a; y = 0; end'],
+    [
+      '2: this index has only 2 bits',
+      'reg [7:0] m [0:7]; always @(posedge clk) m[a] <= a; assign y = m[a[1:0] + a[3:2]];',
+    ],
     ['2: a simulator waits', 'initial begin y = 0; #100 y = 1; end always @(posedge clk) y <= y + a;'],
     [
       '2: a simulator sets "n" once',
@@ -183,6 +233,8 @@ describe('is warned of:', () => {
     expect((await read(body)).warnings).toEqual([expect.stringContaining(warning)]);
   });
 });
+
+const doubled = (n: number): string => `module m${n + 1}(input a, output y); m${n} u (a, w); m${n} v (w, y); endmodule`;
 
 describe('is refused:', () => {
   it.each<[string, string, Extras?]>([
@@ -205,7 +257,27 @@ describe('is refused:', () => {
       { after: 'module r #(N = 0) (input a, output y); r #(N + 1) u (a, y); endmodule' },
     ],
     ['t.sv:2: cannot find "none.hex"', 'reg [7:0] m [0:3]; initial $readmemh("none.hex", m); assign y = m[a];'],
-    ['t.sv:2: macro `K is not defined', 'assign y = a + `K;'],
+    [
+      't.sv:2: cannot convert a loop whose body',
+      'integer i; always @* for (i = 0; i < 4; i++) if (a[i]) begin y = i; i = 4; end',
+    ],
+    [
+      'can only be called with constant',
+      'function int f(input [3:0] v); for (f = 0; f < 4; f++) if (v[0]) f = 8; endfunction assign y = f(a);',
+    ],
+    [
+      't.sv:2: this shifter has 65,536 bits',
+      'reg [65535:0] r; always @(posedge clk) r <= ~r << r[15:0]; assign y = r[65535 -: 8];',
+    ],
+    [
+      '"m18" has 262,144 gates or more',
+      'm40 u (a, y);',
+      {
+        after: `module m0(input a, output y); and (y, a, a); endmodule
+          ${Array.from({ length: 40 }, (_, n) => doubled(n)).join(' ')}`,
+      },
+    ],
+    ['t.sv:2:16: macro `K is not defined', 'assign y = a + `K;'],
     ['t.sv:2: package "p" is defined nowhere', 'import p::*; assign y = a + K;'],
     [
       't.sv:2: the packages "p" and "q" both declare "K"',

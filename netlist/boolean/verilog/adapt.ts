@@ -1,4 +1,5 @@
 /** Rewrites RTL so that this Yosys reads it as a simulator does. No rewrite changes what the source means. */
+import { warnOfLostCarries } from './carries.js';
 import { isIdentityWithUnknown, orderCases } from './cases.js';
 import { contains, indexesOf } from './code.js';
 import { warnOfHazards } from './hazards.js';
@@ -22,6 +23,7 @@ export function adapt(program: Program, probes: Probes): void {
     if (kept.some((statement) => ownSpans(statement).some((span) => contains(span, index)))) throw fault;
   warnOfHazards(program);
   warnOfUnknowns(program);
+  warnOfLostCarries(program, probes);
   for (const statement of kept) fixExpressions(program, statement);
   for (const statement of kept) if (statement.word === 'for') fixCounter(program, statement);
   orderCases(program);

@@ -1,5 +1,6 @@
 /** Verilog with its directives obeyed, as a row of words. Everything else in this folder points into that row. */
 import { InputError, type SourceLocation } from '../../errors.js';
+import { UnconvertibleError } from '../circuit.js';
 
 /** The words from `from` up to, but not including, `to`. */
 export interface Span {
@@ -70,6 +71,11 @@ export class Code {
 
   fail(message: string, index: number): never {
     throw new InputError(message, this.locationOf(index));
+  }
+
+  /** For what was understood, and that no other reader would mend. */
+  refuse(message: string, index: number): never {
+    throw new UnconvertibleError(message, this.locationOf(index));
   }
 
   /** The bracket that matches this one. Any other word is its own partner. */

@@ -6,7 +6,7 @@ import type { Declared } from './declarations.js';
 import type { Untranslated } from './preprocess.js';
 import type { Program } from './program.js';
 import { ASSIGNING, enclosing, ownSpans, procedureOf, type Statement, within } from './statements.js';
-import { endOfPrimary } from './types.js';
+import { endOfPrimary, isConstant } from './types.js';
 
 type Read = readonly [index: number, declared: Declared];
 
@@ -21,6 +21,7 @@ export function warnOfHazards(program: Program): void {
   const clocked = new Map<Statement, Statement[]>();
   for (const [process, body] of bodies) {
     const events = body[0].word === '@' ? { from: body[0].head.from + 1, to: body[0].head.to } : undefined;
+    warnOfMixedAssignments(program, body);
     if (process.kind === 'routine') continue;
     if (process.word === 'initial') warnOfDelay(program, body);
     else if (events && code.slice(events).some((word) => word === 'posedge' || word === 'negedge'))
@@ -37,6 +38,28 @@ function readsOf(program: Program, statements: readonly Statement[]): Read[] {
     const uses = ownSpans(statement).flatMap((span) => program.names.usesIn(span));
     return uses.filter(([index, { role }]) => !written.includes(index) && (role === 'signal' || role === 'routine'));
   });
+}
+
+function isDeferred(code: Code, statement: Statement): boolean {
+  return assignmentsOf(code, statement).some(({ operator }) => operator === '<=');
+}
+
+/** A simulator lets `<=` win over a later `=`, where Yosys takes the last. */
+function warnOfMixedAssignments(program: Program, body: readonly Statement[]): void {
+  const { code, names } = program;
+  const deferred = new Map<Declared | undefined, Statement[]>();
+  for (const statement of body.filter(({ kind }) => kind === 'assignment')) {
+    for (const index of writesOf(program, statement)) {
+      const isInTurn = (earlier: Statement): boolean =>
+        enclosing(statement, (outer) => contains(outer, earlier.from))?.kind === 'block';
+      if (isDeferred(code, statement)) append(deferred, names.at(index), statement);
+      else if (deferred.get(names.at(index))?.some(isInTurn)) {
+        const cause = `"${program.nameAt(index)}" is given a value with "<=" earlier in this block, which a simulator lets win`;
+        program.warn(`${cause}. Here the last wins. Use one kind of assignment`, index);
+        return;
+      }
+    }
+  }
 }
 
 function warnOfDelay(program: Program, body: readonly Statement[]): void {
@@ -57,20 +80,21 @@ function warnOfStaleValues(program: Program, process: Statement, body: readonly 
   const textAt = (index: number): string =>
     code.slice({ from: index, to: endOfPrimary(code, index, process.to) }).join(' ');
   const texts = new Set(heard.map(([index]) => textAt(index)));
-  const missed = reads.find(
-    ([index, declared]) =>
-      declared.role === 'signal' &&
-      !written.has(declared) &&
-      !texts.has(code.words[index]) &&
-      !texts.has(textAt(index)) &&
-      !isCovered(declared),
+  const deferred = new Set(
+    body
+      .filter((one) => isDeferred(code, one))
+      .flatMap((one) => writesOf(program, one).map((index) => names.at(index))),
   );
-  function isCovered(declared: Declared): boolean {
-    return (
-      contains(process, declared.index) ||
-      (declared.unpacked.length > 0 && heard.some(([, other]) => other === declared))
-    );
-  }
+  const isSeen = ([index, declared]: Read): boolean =>
+    texts.has(code.words[index]) ||
+    texts.has(textAt(index)) ||
+    contains(process, declared.index) ||
+    (declared.unpacked.length > 0 && heard.some(([, other]) => other === declared));
+  const missed = reads.find((read) => {
+    const [, declared] = read;
+    const isFresh = written.has(declared) && !deferred.has(declared);
+    return declared.role === 'signal' && !isFresh && !isSeen(read) && changes(program, declared);
+  });
   if (missed) {
     const cause = `this block reads "${program.nameAt(missed[0])}", which its sensitivity list leaves out`;
     program.warn(`${cause}, so a simulator does not see it change. It is read as "always @*"`, missed[0]);
@@ -87,8 +111,8 @@ function warnOfHiddenReads(program: Program, reads: readonly Read[], heard: Read
       if (declared.role === 'routine') routines.add(declared.statement);
       if (declared.role === 'routine' || contains(routine, declared.index) || heard.has(declared)) continue;
       if (reads.some(([, other]) => other === declared) || !changes(program, declared)) continue;
-      const cause = `"${routine.name}" reads "${program.nameAt(index)}", which is no argument of it, so a simulator does not call it again when that changes`;
-      program.warn(`${cause}. Here it follows it. Pass it as an argument`, index);
+      const cause = `"${routine.name}" reads "${program.nameAt(index)}", which is no argument of it`;
+      program.warn(`${cause}, so a simulator does not see that change. Here it does. Pass it as an argument`, index);
       return;
     }
   }
@@ -100,7 +124,9 @@ function changes(program: Program, declared: Declared): boolean {
     writesOf(program, one).some((index) => program.names.at(index) === declared),
   );
   if (writers.length === 0)
-    return declared.unpacked.length === 0 && (!declared.value || declared.statement.word === 'wire');
+    return declared.value
+      ? declared.statement.word === 'wire' && !isConstant(program, declared.value)
+      : declared.unpacked.length === 0 || declared.statement.word === 'wire';
   return writers.some((writer) => procedureOf(writer)?.word !== 'initial' && procedureOf(writer)?.kind !== 'routine');
 }
 
@@ -132,8 +158,11 @@ function warnOfRaces(program: Program, clocked: ReadonlyMap<Statement, readonly 
   for (const [process, body] of clocked) {
     const racing = readsOf(program, body).find(([, declared]) => writers.get(declared)?.includes(process) === false);
     if (!racing) continue;
-    const cause = `another block gives "${program.nameAt(racing[0])}" its value with "=" at the same edge, so a simulator may see either value`;
-    program.warn(`${cause}. Here it has the old one. Assign it with "<="`, racing[0]);
+    const cause = `another block gives "${program.nameAt(racing[0])}" its value with "=" at the same edge`;
+    program.warn(
+      `${cause}, so a simulator may see either value. Here it has the old one. Assign it with "<="`,
+      racing[0],
+    );
   }
 }
 

@@ -2,11 +2,12 @@
  * Puts what `$readmemh` and `$readmemb` load in their place, as assignments. A file's name and a memory's bounds may hang on
  * parameters, so Yosys first elaborates the design with each call printing its arguments.
  */
-import { InputError } from '../../errors.js';
 import type { Include } from '../../parse.js';
+import { UnconvertibleError } from '../circuit.js';
 import { writesOf } from './assignments.js';
 import type { Span } from './code.js';
 import { readMemoryFile } from './memory-file.js';
+import type { Probes } from './probes.js';
 import type { Program } from './program.js';
 import { procedureOf, type Statement } from './statements.js';
 import { typeOf } from './types.js';
@@ -27,15 +28,20 @@ export class Loads {
   readonly files: Record<string, string> = {};
   private readonly calls: Call[];
 
-  constructor(private readonly program: Program) {
+  constructor(
+    private readonly program: Program,
+    private readonly probes: Probes,
+  ) {
     this.calls = program.statements
       .filter(({ word }) => /^\$readmem[bh]$/.test(word))
       .map((statement) => this.callOf(statement));
-    for (const [number, { statement, terms }] of this.calls.entries())
-      program.edits.replace(
-        statement,
-        `$display("${MARK} ${number}${' %h'.repeat(terms.length)}", ${terms.join(', ')});`,
-      );
+    for (const [number, { statement, terms }] of this.calls.entries()) {
+      const report = `$display("${MARK} ${number}${' %h'.repeat(terms.length)}", ${terms.join(', ')});`;
+      // Yosys prints only from an `initial` block.
+      const isRepeated = procedureOf(statement)?.word.startsWith('always');
+      if (isRepeated) program.declareBeside(statement, `initial ${report}`);
+      program.edits.replace(statement, isRepeated ? ';' : report);
+    }
   }
 
   get isEmpty(): boolean {
@@ -45,8 +51,6 @@ export class Loads {
   private callOf(statement: Statement): Call {
     const { code, names, edits } = this.program;
     const { word, start } = statement;
-    if (procedureOf(statement)?.word !== 'initial')
-      code.fail(`cannot convert a ${word} that is not in an "initial" block itself`, start);
     const [file, memory, ...addresses] = code.split(code.inside(start + 1));
     const declared = memory?.to === memory?.from + 1 ? names.at(memory.from) : undefined;
     const dimensions = declared ? typeOf(this.program, declared).unpacked.length : 0;
@@ -74,18 +78,24 @@ export class Loads {
 
   /** Once all have been heard. */
   fill(include: Include): void {
+    const { code, edits } = this.program;
     for (const call of this.calls) {
       const { statement, terms, heard } = call;
+      const refusal = `cannot convert a ${statement.word} with arguments that vary, or in a task of an "always" block`;
       const choices = [...heard].map((line) => {
         const values = line.split(' ');
         if (values.length < terms.length || values.some((value) => !/^[\da-f]+$/.test(value)))
-          this.program.code.fail(`the arguments of ${statement.word} must be constants`, statement.start);
+          code.refuse(refusal, statement.start);
         const test = terms
           .map((term, place) => `${term} == ${4 * values[place].length}'h${values[place]}`)
           .join(' && ');
-        return `if (${test}) begin ${this.load(call, values, include)} end`;
+        return `if (${test}) begin ${this.load(call, values, include)} end else`;
       });
-      this.program.edits.replace(statement, `begin ${choices.join(' ')} end`);
+      const unheard = this.probes.add('0.0', () => code.refuse(refusal, statement.start));
+      edits.replace(
+        statement,
+        `begin ${choices.join(' ')} begin : ${this.program.freshName('unheard')} ${unheard} end end`,
+      );
     }
   }
 
@@ -98,21 +108,21 @@ export class Loads {
     );
     const file = path === '' ? undefined : include(path, location.file);
     if (!file)
-      throw new InputError(
+      throw new UnconvertibleError(
         `cannot find "${path}" for ${statement.word}. Put it beside this file, or give its folder with -I`,
         location,
       );
     const [bits, first, last, ...bounds] = numbers.map((number) => Number.parseInt(number, 16) | 0);
     const [low, high] = bounds;
     if ([first, last].some((address) => address < low || address > high))
-      throw new InputError(
+      throw new UnconvertibleError(
         `the addresses ${first} to ${last} lie outside those of the memory, ${low} to ${high}`,
         location,
       );
     const inner = rowsOf(bounds.slice(2));
     const width = bits / (high - low + 1) / inner.length;
     if (inner.length > 1 && first > last)
-      throw new InputError('cannot read downwards into an array of several dimensions', location);
+      throw new UnconvertibleError('cannot read downwards into an array of several dimensions', location);
     const request = {
       isHex: statement.word === '$readmemh',
       width,
@@ -129,9 +139,10 @@ export class Loads {
       this.files[own] = sorted.map(([address, word]) => `@${address.toString(16)} ${word}\n`).join('');
       return `$readmemb("${own}", ${target});`;
     }
+    const padding = low < 0 && bounds.length === 2 ? '[0]' : '';
     const assignments = sorted.map(([place, word]) => {
       const address = Math.floor(place / inner.length);
-      return `${target}[${address}]${inner[place - address * inner.length]}${low < 0 && bounds.length === 2 ? '[0]' : ''} = ${width}'b${word};`;
+      return `${target}[${address}]${inner[place - address * inner.length]}${padding} = ${width}'b${word};`;
     });
     return assignments.join(' ');
   }
@@ -147,6 +158,7 @@ export class Loads {
     const procedure = procedureOf(statement) as Statement;
     const isNamedOnce = program.names.usesIn(procedure).filter(([, used]) => used === declared).length === 1;
     return (
+      procedure.word === 'initial' &&
       isOnlyCall &&
       isNamedOnce &&
       !initials.some((other) => writesOf(program, other).some((index) => program.names.at(index) === declared))

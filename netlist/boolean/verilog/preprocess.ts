@@ -37,7 +37,7 @@ export interface Untranslated {
 
 /** The lexer drops comments and attributes, so those that matter are first made into words. */
 const MARK = '$nullfab$';
-const COMMENT = /^\/[/*]\s*(?:synopsys|synthesis)\b.*?\b(translate_o(?:n|ff)|full_case)\b/;
+const COMMENT = /^\/[/*]\s*(?:synopsys|synthesis)\s*(?:parallel_case[\s,]+)?(translate_o(?:n|ff)|full_case)\b/;
 const MARKABLE = new RegExp(String.raw`${LEXEME.source}|\(\*\s*[A-Za-z_][\s\S]*?\*\)`, 'g');
 
 function marked(text: string): string {
@@ -77,7 +77,7 @@ export function preprocess(sources: readonly SourceFile[], options: PreprocessOp
     return { name: file.name, content: `${marked(text)}\n//` };
   };
   const compilation: Compilation = {
-    macros: macrosOf({ SYNTHESIS: '1', YOSYS: '1', ...options.defines }),
+    macros: macrosOf({ SYNTHESIS: '1', YOSYS: '1', protect: '', endprotect: '', ...options.defines }),
     tally: new Tally(),
     include: (name, from) => {
       const file = options.include(name, from);
@@ -103,6 +103,7 @@ class Collector {
   readonly code = new Code();
   readonly untranslated: Untranslated[] = [];
   private target = this.code;
+  private last?: Token;
 
   constructor(private readonly isOldDialect: boolean) {}
 
@@ -138,13 +139,16 @@ class Collector {
     this.untranslated.push({ code: this.target, index: this.code.words.length });
   }
 
-  private add(word: string, location: SourceLocation): void {
+  private add(word: string, token: Token): void {
     const { words } = this.target;
-    const last = words.at(-1) ?? '';
-    if (joins(last, word, words.at(-2))) words[words.length - 1] += word;
-    else if (this.isOldDialect && SYSTEMVERILOG_WORDS.has(word) && !/\.svh?$/i.test(location.file))
-      this.target.push(`\\${word}`, location);
-    else this.target.push(word, location);
+    const { last } = this;
+    // All the tokens of a macro have the place of its use.
+    const touches = token.line === last?.line && [0, last.text.length].includes(token.column - last.column);
+    this.last = token;
+    if (joins(words.at(-1) ?? '', word, words.at(-2) === '#', touches)) words[words.length - 1] += word;
+    else if (this.isOldDialect && SYSTEMVERILOG_WORDS.has(word) && !/\.svh?$/i.test(token.file))
+      this.target.push(`\\${word}`, token);
+    else this.target.push(word, token);
   }
 }
 
@@ -155,15 +159,13 @@ function wordOf({ kind, text, word }: Token): string {
   return kind === 'name' && word === '' && (KEYWORDS.has(text) || !/^[A-Za-z_][\w$]*$/.test(text)) ? `\\${text}` : text;
 }
 
-/** The lexer, or a macro, leaves some numbers and operators in pieces. */
-function joins(last: string, word: string, before = ''): boolean {
-  if (word === '=') return /^(<<<?|>>>?|[/%])$/.test(last);
-  if (word === '*') return last === '.';
-  if (last.endsWith("'") && /^\d*'$/.test(last)) return /^s?[bodh]/i.test(word);
-  if (/^\d*'s?[bodh]$/i.test(last)) return true;
-  if (!/^\d/.test(last)) return false;
-  if (/^'s?[bodh]/i.test(word)) return /^[\d_]+$/.test(last) && before !== '#';
-  return /^[munpf]?s$/.test(word) && !last.includes("'") && /^[#(,:/]$|^time/.test(before);
+/** The lexer, or a macro, leaves `.*`, times and based numbers in pieces. */
+function joins(last: string, word: string, isDelay: boolean, touches: boolean): boolean {
+  if (!/^[\d'.]/.test(last)) return false;
+  if (last === '.' || last === "'") return last === '.' ? word === '*' : /^s?[bodh]/i.test(word);
+  if (/'s?[bodh]$/i.test(last)) return true;
+  if (last.includes("'")) return touches && /^[\da-f_]+$/i.test(word);
+  return /^'s?[bodh]/i.test(word) ? !isDelay : touches && /^[munpf]?s$/.test(word);
 }
 
 /** The strings in a span, without their quotes. */

@@ -10,6 +10,17 @@ export interface Printed {
   readonly userNames: ReadonlyMap<string, string>;
 }
 
+/** Yosys reads `bus.modport` only with no spaces in it. */
+function isWithinPath(words: readonly string[], index: number, text: string): boolean {
+  const dot = text === '.' ? index : index - 1;
+  return (
+    text === words[index] &&
+    words[dot] === '.' &&
+    /^[A-Za-z_]/.test(words[dot - 1]) &&
+    /^[A-Za-z_]/.test(words[dot + 1])
+  );
+}
+
 export function print({ code, edits, parts }: Program): Printed {
   const pieces: string[] = [];
   const ownNames = new Map<string, string>();
@@ -21,6 +32,7 @@ export function print({ code, edits, parts }: Program): Printed {
     // The space ends an escaped name.
     if (file !== lastFile || gap < 0 || gap > MAX_GAP)
       pieces.push(` \n\`line ${line} "${ownNames.get(file)}" 0\n`, text);
+    else if (gap === 0 && isWithinPath(code.words, index, text)) pieces.push(text);
     else pieces.push(` ${'\n'.repeat(gap)}${text}`);
     [lastFile, lastLine] = [file, line];
   };

@@ -2,9 +2,11 @@
  * Indexes and parts of vectors and arrays. Each index is worked out at its own width. A write outside an array changes
  * nothing, and a read there gives 0. Yosys by itself widens some indexes, and wraps others round onto another word.
  */
+import type { SourceLocation } from '../../errors.js';
 import { assignmentsOf, countersAround, writesOf } from './assignments.js';
-import { type Span, wordAt } from './code.js';
+import { contains, type Span, wordAt } from './code.js';
 import type { Declared } from './declarations.js';
+import { bodyOf } from './jumps.js';
 import type { Program } from './program.js';
 import { procedureOf, type Statement, within } from './statements.js';
 import {
@@ -28,6 +30,13 @@ interface Select {
   readonly isFixed: boolean;
 }
 
+interface Access {
+  readonly declared: Declared;
+  readonly type: Type;
+  readonly selects: readonly Select[];
+  readonly guard: string;
+}
+
 /** Fixes the selects that follow the name at `position`. */
 export function fixSelects(program: Program, statement: Statement, position: number, declared: Declared): void {
   const { code } = program;
@@ -37,8 +46,14 @@ export function fixSelects(program: Program, statement: Statement, position: num
   const type = typeOf(program, declared);
   const counters = countersAround(program, statement);
   const selects = openings.map((opening) => selectAt(program, opening, counters));
-  const isWritten = writesOf(program, statement).includes(position);
   const isVector = type.unpacked.length === 0 && type.packed.length <= 1 && code.find(whole, '.') === whole.to;
+  if (isVector && selects[0].isPart && !descendsToZero(program, type))
+    avoidEvaluation(program, statement, declared, type);
+  // In a function of constants, Yosys takes a part of a signed variable to be signed.
+  const keepsSign = isVector && type.isSigned && procedureOf(statement)?.word === 'function';
+  if (isVector && selects[0].isFixed && !keepsSign) return;
+  const isWritten = writesOf(program, statement).includes(position);
+  if (keepsSign && !isWritten) program.edits.wrap(whole, '{', '}');
   const guard = guardOf(program, statement, position, type, selects);
   for (const [place, select] of selects.entries()) {
     const isWord = place === 0 && type.unpacked.length === 1 && !hasNegativeBound(program, type.unpacked[0]);
@@ -47,8 +62,28 @@ export function fixSelects(program: Program, statement: Statement, position: num
   }
   if (type.unpacked.length === 1 && hasNegativeBound(program, type.unpacked[0]))
     program.edits.wrap(wordAt(code.after(openings[0]) - 1), '', '[0]');
-  if (isWritten) fixWrite(program, statement, whole, { declared, type, selects, guard });
-  if (isWritten) return;
+  (isWritten ? fixWrite : fixRead)(program, statement, whole, { declared, type, selects, guard });
+}
+
+/**
+ * Where it calls a function on constants, Yosys takes the wrong part of a vector whose range ascends. An assignment to a
+ * concatenation makes it build the function as logic, or refuse it where a constant is needed.
+ */
+function avoidEvaluation(program: Program, statement: Statement, declared: Declared, { packed }: Type): void {
+  const { code, edits } = program;
+  const routine = procedureOf(statement);
+  if (routine?.word !== 'function' || !contains(routine, declared.index) || declared.role === 'constant') return;
+  const range = code.inside(packed[0]);
+  const colon = code.findColon(range);
+  const [left, right] = [
+    { from: range.from, to: colon },
+    { from: colon + 1, to: range.to },
+  ].map((bound) => `$signed(32'((${edits.textOf(bound)}) + 0))`);
+  const name = program.freshName('unevaluated');
+  edits.wrap(bodyOf(routine), `begin : ${name} reg ${name}_bit; if (${left} < ${right}) {${name}_bit} = 1'b0; end`);
+}
+
+function fixRead(program: Program, statement: Statement, whole: Span, { type, selects, guard }: Access): void {
   const last = selects[selects.length - 1];
   const isOfMovingWord =
     selects.length === type.unpacked.length + 1 && selects.slice(0, -1).some(({ isFixed }) => !isFixed);
@@ -97,6 +132,20 @@ export function fixBounds(program: Program, { unpacked, role }: Declared): void 
     program.edits.wrap(wordAt(program.code.partnerOf(unpacked[0])), '', '[0:0]');
 }
 
+/** Tells whether an address lies below an array whose least is a plain number. */
+export function belowArrays(program: Program): (name: string, address: number, declared: SourceLocation) => boolean {
+  const { code, names, statements } = program;
+  const keyOf = (name: string, { file, line }: SourceLocation): string => `${file}:${line} ${name}`;
+  const least = new Map<string, number>();
+  for (const { index, unpacked } of statements.flatMap((statement) => names.declaredBy(statement))) {
+    const bounds = unpacked.length === 1 ? code.split(code.inside(unpacked[0]), ':') : [];
+    const numbers = bounds.filter((bound) => code.isDecimal(bound)).map(({ from }) => Number(code.words[from]));
+    if (bounds.length === 2 && (numbers.length === 2 || numbers[0] === 1))
+      least.set(keyOf(program.nameAt(index), code.locationOf(index)), Math.min(...numbers));
+  }
+  return (name, address, declared) => address < (least.get(keyOf(name, declared)) ?? 0);
+}
+
 /** What goes round an index to make a signed number of it, whatever its context. */
 function asSigned(program: Program, index: Span): [string, string] {
   return signOf(program, index) ? ['$signed(', ')'] : ["$signed({1'b0,", '})'];
@@ -135,18 +184,11 @@ function guardOf(
   return tests.join(' && ');
 }
 
-interface Write {
-  readonly declared: Declared;
-  readonly type: Type;
-  readonly selects: readonly Select[];
-  readonly guard: string;
-}
-
 function fixWrite(
   program: Program,
   statement: Statement,
   whole: Span,
-  { declared, type, selects, guard }: Write,
+  { declared, type, selects, guard }: Access,
 ): void {
   const { code, edits } = program;
   const [assignment] = assignmentsOf(code, statement);

@@ -7,8 +7,10 @@ import type { Program } from './program.js';
 import { procedureOf, type Statement, within } from './statements.js';
 
 const STOPPING = /^\$(finish|stop|fatal|error)$/;
-const PRINTING =
-  /^\$(f?(display|write|monitor|strobe)[bho]?|monitoro(n|ff)|fclose|fflush|warning|info|dump\w+|writemem[bh]|timeformat|printtimescale|assert\w+)$/;
+const PRINTING = /^\$(f?(display|write|monitor|strobe)[bho]?|monitoro(n|ff)|fclose|fflush|warning|info|writemem[bh])$/;
+const CONTROLLING = /^\$(dump\w+|timeformat|printtimescale|assert\w+)$/;
+
+const WRITING = /^\$(cast|fread|[fs]scanf|fgets|sformat|swrite[bho]?|deposit|random)$/;
 
 const stops = (statement: Statement): boolean => within(statement).some(({ word }) => STOPPING.test(word));
 const waits = (statement: Statement): boolean =>
@@ -30,7 +32,7 @@ export function leaveOutSimulation(program: Program, probes: Probes): Statement[
     if (kind === 'assertion' && children[0].from === children[0].to) program.edits.wrap(wordAt(head.to), '', ';');
     if (STOPPING.test(word) && checksParameters) {
       const [message = 'the design stops itself here'] = stringsIn(program.code, head);
-      const probe = probes.add('0.0', () => program.code.fail(message, start));
+      const probe = probes.add('0.0', () => program.code.refuse(message, start));
       program.edits.replace(statement, `begin : ${program.freshName('stop')} ${probe} end`);
       gone.push(statement);
     }
@@ -47,7 +49,7 @@ function isIdle(
   checksParameters: boolean,
 ): boolean {
   const { kind, word } = statement;
-  if (kind === 'aside' || word === 'final' || PRINTING.test(word)) return true;
+  if (kind === 'aside' || word === 'final' || PRINTING.test(word) || CONTROLLING.test(word)) return true;
   if (kind === 'assertion') return !procedure || !hasEffect(program, statement);
   if (!procedure) return false;
   if (STOPPING.test(word)) return !checksParameters;
@@ -62,6 +64,7 @@ function isIdle(
 
 /** Such a statement stays, so that Yosys says what is wrong with it. */
 function callsUnknown({ code }: Program, statement: Statement): boolean {
+  if (code.slice(statement).some((word) => WRITING.test(word))) return true;
   return within(statement).some(
     ({ kind, word, from, to }) =>
       kind === 'instance' ||

@@ -1,7 +1,7 @@
 /** Yosys unrolls loops and builds arrays with no limit. Probes tell us of each first, so that a huge one is refused at once. */
 import { checkLimit, limits } from '../../limits.js';
 import { assignmentsOf, counterOf, countersAround, writesOf, writtenWithin } from './assignments.js';
-import { contains, type Span, wordAt } from './code.js';
+import { contains, plainName, type Span, wordAt } from './code.js';
 import type { Declared } from './declarations.js';
 import type { Probes } from './probes.js';
 import type { Program } from './program.js';
@@ -35,6 +35,7 @@ export function guardSizes(program: Program, probes: Probes): void {
     if (word === 'for') guardNest(program, statement, probes);
   }
   guardArrays(program, probes);
+  guardHierarchy(program);
 }
 
 /** Yosys copies the body of a procedural `for` for every turn before it looks into any, so those are counted first. */
@@ -163,4 +164,29 @@ function guardArrays(program: Program, probes: Probes): void {
       edits.surround(statement, '', probe);
     }
   }
+}
+
+/** Counts the gates and instances that stand in no generate block, which a netlist has far too many of for Yosys to be quick. */
+function guardHierarchy({ code, modules }: Program): void {
+  const counts = new Map<Statement, number>();
+  const countOf = (module: Statement): number => {
+    if (counts.has(module)) return counts.get(module) ?? 0;
+    counts.set(module, 0);
+    const count = module.children.reduce((sum, { kind, word, head }) => {
+      const inner = kind === 'instance' ? modules.get(plainName(word)) : undefined;
+      const isGate =
+        /^(n?and|n?or|xn?or)$/.test(word) ||
+        (word === 'assign' && code.slice(head).some((part) => /^[&|^?]$/.test(part)));
+      return sum + (inner ? countOf(inner) : Number(isGate));
+    }, 0);
+    checkLimit(
+      'booleanGates',
+      count,
+      code.locationOf(module.start),
+      `"${module.name}" has ${count.toLocaleString('en-US')} gates or more`,
+    );
+    counts.set(module, count);
+    return count;
+  };
+  for (const module of modules.values()) countOf(module);
 }

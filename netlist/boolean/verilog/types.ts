@@ -33,7 +33,16 @@ export interface Type {
 /** Signed if true. With parameters, signed if all of those turn out to be. */
 export type Sign = false | readonly Declared[];
 
+const known = new WeakMap<Declared, Type>();
+
 export function typeOf(program: Program, declared: Declared): Type {
+  const type = known.get(declared) ?? mergedTypeOf(program, declared);
+  known.set(declared, type);
+  return type;
+}
+
+/** A port may have two declarations, each of which says part. */
+function mergedTypeOf(program: Program, declared: Declared): Type {
   const [own, twin] = [declared, declared.twin].map((one) => one && typeIn(program, one.type, one.role === 'constant'));
   const type = twin && (twin.packed.length > 0 || twin.isInteger) ? twin : (own as Type);
   const unpacked = declared.unpacked.length > 0 ? declared.unpacked : (declared.twin?.unpacked ?? []);

@@ -95,7 +95,8 @@ export function warnOfUnknowns(program: Program): void {
     const test = isCleared ? carrier.index : tests.get(carrier);
     if (test !== undefined) {
       const { file, line } = code.locationOf(test);
-      const cause = `this unknown value can reach the ${isCleared ? 'two-state variable' : 'test'} at ${file}:${line}, where a simulator takes it as ${isCleared ? 0 : 'no match'}`;
+      const [what, taken] = isCleared ? ['two-state variable', '0'] : ['test', 'no match'];
+      const cause = `this unknown value can reach the ${what} at ${file}:${line}, where a simulator takes it as ${taken}`;
       program.warn(
         `${cause}. Here it is whatever makes the logic simplest, so the two differ if it does get there`,
         source,

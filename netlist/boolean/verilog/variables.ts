@@ -45,7 +45,7 @@ function startOnEachCall(program: Program, declaration: Statement): void {
     if (!isAutomatic && writtenWithin(program, routine).has(variable)) {
       const name = program.nameAt(index);
       program.warn(
-        `a simulator sets "${name}" once, and keeps it from call to call. Here each call sets it. Write "automatic" before "${routine.name}"`,
+        `a simulator sets "${name}" once, and keeps it from call to call. Here each call sets it. Write "automatic"`,
         index,
       );
     }

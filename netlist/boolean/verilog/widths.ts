@@ -1,5 +1,5 @@
 /** Where Yosys gives an expression the wrong width or sign: in casts, in constant arguments, and in the counters of loops. */
-import { argumentsAt, assignmentsOf, counterOf } from './assignments.js';
+import { argumentsAt, assignmentsOf, counterOf, writtenWithin } from './assignments.js';
 import { type Code, contains, isName, type Span, wordAt } from './code.js';
 import type { Program } from './program.js';
 import { procedureOf, type Statement } from './statements.js';
@@ -66,6 +66,8 @@ export function fixCounter(program: Program, loop: Statement): void {
   const counter = counterOf(program, loop);
   const type = counter && typeOf(program, counter);
   if (!counter || !type?.width) return;
+  if (writtenWithin(program, loop.children[0]).has(counter))
+    keepFromUnrolling(program, loop, program.nameAt(counter.index));
   for (const { target, operator, value } of assignmentsOf(code, loop)) {
     const isPlain = code
       .slice(value)
@@ -77,6 +79,16 @@ export function fixCounter(program: Program, loop: Statement): void {
     if (value.from < value.to) edits.replace({ from: target.to, to: value.to }, `= ${fitted(next, type)}`);
     else edits.replace({ from: Math.min(target.from, value.to - 2), to: value.to }, `${name} = ${fitted(next, type)}`);
   }
+}
+
+/** Where Yosys unrolls a loop, it ignores what the body assigns to the counter. A `while` tells it that a function is for constants. */
+function keepFromUnrolling({ code, edits }: Program, loop: Statement, counter: string): void {
+  if (procedureOf(loop)?.word === 'function') edits.surround(loop, "while (1'b0) begin end");
+  else
+    code.refuse(
+      `cannot convert a loop whose body assigns its counter "${counter}". Use "break" or "disable", or another counter`,
+      loop.start,
+    );
 }
 
 function fitted(value: string, { width, isSigned }: Type): string {

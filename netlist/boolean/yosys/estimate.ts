@@ -34,7 +34,8 @@ export interface Part {
   readonly gates: number;
   /** Yosys's `src` attribute. */
   readonly source: string;
-  readonly isMemory: boolean;
+  /** Whether `gates` errs low. Otherwise it only tells which part to blame. */
+  readonly isLeast: boolean;
 }
 
 const OPERATIONS: Readonly<Record<string, string>> = {
@@ -72,25 +73,29 @@ function gatesOfMemory(width: number, size: number, ports: readonly string[]): n
   );
 }
 
-/** The memories, multipliers and dividers in the output of `dump`, the largest first. */
+/** The memories, shifters, multipliers and dividers in the output of `dump`. */
 export function partsIn(dump: string): Part[] {
   const items = [...dump.matchAll(DUMPED)];
   const ports = groupBy(
     items.map((item) => item[5] ?? ''),
     (cell) => /MEMID "(.*)"/.exec(cell)?.[1].replaceAll('\\\\', '\\'),
   );
-  const parts = items.flatMap(([, source, shape, name, type, cell]): Part | never[] => {
+  return items.flatMap(([, source, shape, name, type, cell]): Part | never[] => {
     if (shape !== undefined) {
       const [width, size] = [numberIn(shape, 'width'), numberIn(shape, 'size')];
       const gates = ports.has(name)
         ? gatesOfMemory(width, size, ports.get(name) ?? [])
         : GATES_PER_MEMORY_BIT * width * size;
-      return { what: `the memory "${name.slice(1)}" has ${bitsOf(width * size)}`, source, gates, isMemory: true };
+      return { what: `the memory "${name.slice(1)}" has ${bitsOf(width * size)}`, source, gates, isLeast: true };
+    }
+    if (/^\$s?sh/.test(type)) {
+      const width = Math.min(numberIn(cell, 'A_WIDTH'), numberIn(cell, 'Y_WIDTH'));
+      const stages = Math.min(liveBits(cell, 'B', numberIn(cell, 'B_WIDTH')), Math.log2(width));
+      return { what: `this shifter has ${bitsOf(width)}`, source, gates: width * (stages - 1), isLeast: true };
     }
     const width = Math.max(numberIn(cell, 'A_WIDTH'), numberIn(cell, 'B_WIDTH'));
     return OPERATIONS[type]
-      ? { what: `this ${OPERATIONS[type]} has ${bitsOf(width)}`, source, gates: 3 * width ** 2, isMemory: false }
+      ? { what: `this ${OPERATIONS[type]} has ${bitsOf(width)}`, source, gates: 3 * width ** 2, isLeast: false }
       : [];
   });
-  return parts.sort((first, second) => second.gates - first.gates);
 }

@@ -72,11 +72,12 @@ export class Log {
   private checkSize(stage: string): void {
     const latest = this.text.slice(this.sizedTo);
     this.sizedTo = this.text.length;
-    if (stage !== 'lowered') this.parts = partsIn(latest);
+    const parts = partsIn(latest);
+    this.parts = [...this.parts, ...parts].sort((first, second) => second.gates - first.gates);
+    const table = latest.slice(latest.lastIndexOf('"design": {'));
+    const ofCells = stage === 'flat' ? 0 : leastGatesIn(table, stage === 'lowered');
     const gates =
-      stage === 'flat'
-        ? this.parts.reduce((sum, { gates, isMemory }) => sum + (isMemory ? gates : 0), 0)
-        : leastGatesIn(latest.slice(latest.lastIndexOf('"design": {')), stage === 'lowered');
+      stage === 'nested' ? ofCells : parts.reduce((sum, { gates, isLeast }) => sum + (isLeast ? gates : 0), ofCells);
     const named = this.parts.find((part) => part.gates > limits.booleanGates.most / 4);
     checkLimit('booleanGates', gates, named ? this.placeIn(named.source) : this.location, named?.what);
   }

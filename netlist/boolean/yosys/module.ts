@@ -14,6 +14,8 @@ export interface Sources {
   readonly driverOf?: (name: string, declared: SourceLocation) => SourceLocation | undefined;
   /** Whether the block at that place, which leaves the net as it was for some values, says that those never come. */
   readonly isNeverHeld?: (name: string, block: SourceLocation) => boolean;
+  /** Yosys numbers an array of registers from 0, whatever its least address. */
+  readonly isBelowArray?: (name: string, address: number, declared: SourceLocation) => boolean;
 }
 
 export class ModuleReader {
@@ -24,6 +26,8 @@ export class ModuleReader {
     ['x', FALSE],
   ]);
   private readonly initials = new Map<Bit, Level>();
+  /** Of words that the source does not have, which therefore need no driver, latch or flip-flop. */
+  private readonly unread = new Set<Bit>();
   private readonly inputOf = new Map<Signal, string>();
   /** For cells that have lost their own place, such as a memory's flip-flops. */
   private readonly declared = new Map<Bit, { name: string; location: SourceLocation }[]>();
@@ -59,6 +63,11 @@ export class ModuleReader {
       const initial =
         typeof attributes.init === 'number' ? (attributes.init >>> 0).toString(2) : (attributes.init ?? '');
       const location = this.locate(attributes);
+      const [, address] = /\[(\d+)\]$/.exec(name) ?? [];
+      if (address && location && this.sources.isBelowArray?.(localName(name), Number(address), location)) {
+        for (const bit of bits) this.unread.add(bit);
+        continue;
+      }
       bits.forEach((bit, place) => {
         if (initial.at(-1 - place) === '1') this.initials.set(bit, 1);
         if (location && typeof bit === 'number') append(this.declared, bit, { name, location });
@@ -112,6 +121,7 @@ export class ModuleReader {
   private addCell(name: string, { type, attributes, connections }: Module['cells'][string]): void {
     const [output = 'x'] = connections.Q ?? connections.Y ?? [];
     const location = this.locate(attributes) ?? this.placeOfDriver(output) ?? this.circuit.location;
+    if (connections.Q && this.unread.has(output)) return;
     if (!isKnownCell(type)) {
       throw new UnconvertibleError(refusalOf(name, type), location);
     }

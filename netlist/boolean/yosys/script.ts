@@ -38,6 +38,7 @@ export const LOWERING = [
   'opt_merge',
   'opt_clean',
   'maccmap',
+  'dump t:$shl t:$shr t:$sshl t:$sshr',
   'stat -width -json',
   `log ${SIZED} lowered`,
   'techmap -map adders.v -map +/techmap.v',

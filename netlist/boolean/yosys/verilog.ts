@@ -13,6 +13,7 @@ import { type Preprocessed, type PreprocessOptions, preprocess } from '../verilo
 import { print } from '../verilog/print.js';
 import { Probes } from '../verilog/probes.js';
 import { Program } from '../verilog/program.js';
+import { belowArrays } from '../verilog/selects.js';
 import { drivingLines } from '../verilog/text.js';
 import { circuitOf } from './json.js';
 import type { Sources } from './module.js';
@@ -73,7 +74,7 @@ async function readAs(source: Preprocessed, top: ModuleOutline, options: Verilog
   const program = new Program(source.code, top.name);
   const probes = new Probes();
   adapt(program, probes);
-  const loads = new Loads(program);
+  const loads = new Loads(program, probes);
   warnOfUntranslated(program, source.untranslated);
   const values = Object.entries(options.parameters ?? {}).map(
     ([name, value]) => `.${escaped(name)}(${literal(name, value)})`,
@@ -98,7 +99,16 @@ async function readAs(source: Preprocessed, top: ModuleOutline, options: Verilog
   const job = jobNow();
   const { json, notices } = await runYosys(job);
   const circuit = circuitOf(json, top.name, top.location, sourcesOf(program, source.texts, job.userNames));
-  return { circuit, notices: [...program.notices, ...notices] };
+  return { circuit, notices: [...program.notices, ...notices.map((notice) => placed(notice, program))] };
+}
+
+/** Yosys gives no line where a port and what it is given differ in width, and works an expression out at its own. */
+function placed(notice: Notice, { code, statements }: Program): Notice {
+  const [, instance, port] = /^Resizing cell port \S*?([^.[\s]+)(?:\[\d+\])?\.([^.\s]+) /.exec(notice.message) ?? [];
+  const named = port
+    ? statements.filter(({ kind, head }) => kind === 'instance' && code.find(head, instance) < head.to)
+    : [];
+  return named.length === 1 ? { ...notice, location: code.locationOf(named[0].start) } : notice;
 }
 
 function sourcesOf(program: Program, texts: Preprocessed['texts'], userNames: Job['userNames']): Sources {
@@ -106,6 +116,7 @@ function sourcesOf(program: Program, texts: Preprocessed['texts'], userNames: Jo
   return {
     fileOf: (path) => userNames.get(path),
     isNeverHeld: trustFullCases(program),
+    isBelowArray: belowArrays(program),
     driverOf: (name, { file, line: declared = 0 }) => {
       if (!lines.has(file)) lines.set(file, drivingLines(texts.get(file) ?? ''));
       const line = lines
