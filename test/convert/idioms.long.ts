@@ -157,6 +157,16 @@ describe('is read exactly:', () => {
       'function [7:0] f(input [1:8] n); f = n[3:5]; endfunction assign y = f(40) + a;',
       (a) => a + 5,
     ],
+    [
+      'a signed parameter with no range',
+      "parameter signed P = 2'b10; assign y = P + $signed({1'b0, a});",
+      (a) => (a - 2) & 255,
+    ],
+    [
+      'a label that is narrower than its case',
+      "always @* case (a) ~2'b01: y = 1; default: y = 0; endcase",
+      (a) => Number(a === 14),
+    ],
     ['a delay before a name that is also a unit', 'wire [7:0] ns = a; always @* y <= #1 ns;', (a) => a],
     [
       'an import in a header, and a module that only checks',

@@ -16,7 +16,6 @@ it.each<[string, Partial<MemoryRequest>, Record<number, string>]>([
   ['1x Z ?', {}, { 0: '01xxxx', 1: '00xxxx', 2: '00xxxx' }],
   ['10 1_1', { isHex: false, start: 2, finish: 1 }, { 2: '000010', 1: '000011' }],
   ['@1 1 2 3', { wordsPerAddress: 2 }, { 2: '000001', 3: '000010', 4: '000011' }],
-  ['\n', {}, {}],
 ])('reads %j', (content, request, words) => {
   expect(read(content, request)).toEqual({ words, warnings: [] });
 });
@@ -24,6 +23,7 @@ it.each<[string, Partial<MemoryRequest>, Record<number, string>]>([
 it.each([
   ['1 2 3\n4 5', '2: there are more words'],
   ['\n7f', '2: "7f" is wider than'],
+  ['\n', '1: the file holds no words'],
   ['0x1f', '1: the "x" of "0x1f"'],
 ])('warns of %j', (content, warning) => {
   expect(read(content).warnings).toEqual([expect.stringContaining(warning)]);

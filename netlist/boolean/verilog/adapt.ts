@@ -12,7 +12,7 @@ import { guardSizes } from './sizes.js';
 import { ownSpans, type Statement, within } from './statements.js';
 import { warnOfUnknowns } from './unknowns.js';
 import { fixDeclarations } from './variables.js';
-import { fixArguments, fixCast, fixCounter, fixIdentity } from './widths.js';
+import { fixArguments, fixCast, fixCounter, fixIdentity, fixParameter } from './widths.js';
 
 export function adapt(program: Program, probes: Probes): void {
   const { code } = program;
@@ -43,6 +43,7 @@ function fixExpressions(program: Program, statement: Statement): void {
     else if (isIdentityWithUnknown(code, index)) fixIdentity(program, index);
     else if (declared?.index === index || declared?.twin?.index === index) fixBounds(program, declared);
     else if (declared?.role === 'routine' && code.words[index + 1] === '(') fixArguments(program, index);
+    else if (declared?.role === 'constant' && code.words[index + 1] !== '[') fixParameter(program, index, declared);
     else if (declared && declared.role !== 'type') fixSelects(program, statement, index, declared);
   }
 }

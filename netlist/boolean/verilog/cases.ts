@@ -4,6 +4,7 @@ import { writtenWithin } from './assignments.js';
 import type { Code, Span } from './code.js';
 import type { Program } from './program.js';
 import { procedureOf, type Statement } from './statements.js';
+import { dependsOnContext } from './types.js';
 
 const BITS_PER_DIGIT: Readonly<Record<string, number>> = { b: 1, o: 3, h: 4 };
 
@@ -39,8 +40,25 @@ export function orderCases(program: Program): void {
   for (const statement of program.statements) {
     if (statement.kind !== 'case' && statement.kind !== 'if') continue;
     if (statement.start > statement.from) program.edits.replace({ from: statement.from, to: statement.start });
-    if (statement.kind === 'case') matchExactly(program, statement);
+    if (statement.kind !== 'case') continue;
+    shareContext(program, statement);
+    matchExactly(program, statement);
   }
+}
+
+/** The subject and the labels are all worked out at the width of the widest. Yosys folds each constant at its own. */
+function shareContext({ code, edits }: Program, { head, labels }: Statement): void {
+  const all = [head, ...labels.flat()];
+  const isOffset = (span: Span): boolean => /^[\w$]+ \+ \d+$/.test(code.slice(span).join(' '));
+  const sensitive = all.filter((span) => dependsOnContext(code, span) && !isOffset(span));
+  if (sensitive.length === 0) return;
+  const shapeOf = (span: Span): string =>
+    edits
+      .textOf(span)
+      .replace(/^(\d+'s?)[bodh]\S+ $/i, '$1b0')
+      .replace(/^\d+ $/, '0');
+  const context = [...new Set(all.map(shapeOf))].map((shape) => `(${shape})`).join(' | ');
+  for (const span of sensitive) edits.wrap(span, "(1'b1 ? (", `) : ${context})`);
 }
 
 function matchExactly(program: Program, statement: Statement): void {

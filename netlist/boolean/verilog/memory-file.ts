@@ -55,6 +55,7 @@ export function readMemoryFile(file: SourceFile, request: MemoryRequest): Memory
       place += start <= finish ? 1 : -1;
     }
   }
+  if (words.size === 0) warn('empty', 'the file holds no words, so it loads nothing');
   return { words, notices: [...warnings.values()] };
 }
 

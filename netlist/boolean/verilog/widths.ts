@@ -1,6 +1,7 @@
 /** Where Yosys gives an expression the wrong width or sign: in casts, in constant arguments, and in the counters of loops. */
 import { argumentsAt, assignmentsOf, counterOf, writtenWithin } from './assignments.js';
 import { type Code, contains, isName, type Span, wordAt } from './code.js';
+import type { Declared } from './declarations.js';
 import type { Program } from './program.js';
 import { procedureOf, type Statement } from './statements.js';
 import { castType, dependsOnContext, qualifiedAt, signOf, type Type, typeOf, widen } from './types.js';
@@ -93,6 +94,12 @@ function keepFromUnrolling({ code, edits }: Program, loop: Statement, counter: s
 
 function fitted(value: string, { width, isSigned }: Type): string {
   return `(${width})'($${isSigned ? '' : 'un'}signed(1'b1 ? (${value}) : $signed({(${width}){1'b0}})))`;
+}
+
+/** Yosys ignores `signed` on a parameter that has no range. */
+export function fixParameter(program: Program, index: number, parameter: Declared): void {
+  const { isSigned, width } = typeOf(program, parameter);
+  if (isSigned && !width) program.edits.wrap(qualifiedAt(program.code, index), '$signed(', ')');
 }
 
 /** Against a number with unknown bits, `===` is false and `!==` is true, since every signal here is 0 or 1. */
