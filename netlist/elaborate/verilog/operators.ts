@@ -56,7 +56,7 @@ function evaluateAt(size: ScalarType, expression: Expression, scope: Scope, targ
   }
   const value = isContextDetermined(expression) ? operate(size, expression, scope, target) : undefined;
   const result = value ?? extend(evaluate(expression, scope, target), size, context);
-  context.spend(result.slots.length >> 1);
+  context.spend(result.slots.length >> 3);
   return result;
 }
 

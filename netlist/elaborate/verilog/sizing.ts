@@ -94,7 +94,6 @@ function constantOf(expression: Expression, scope: Scope): number {
 
 /** The type of an operand, with its structure. */
 function typeOf(expression: Expression, scope: Scope): Type {
-  scope.context.spend(1);
   const binding = resolveName(expression, scope);
   const known = binding && typeOfBinding(binding);
   if (known) return known;
