@@ -48,7 +48,7 @@ export async function readVerilogAsItIs(
 }
 
 /** State in a design with no clock is either a slip or the point of it, and a flip-flop mends neither. */
-function withoutClock(error: unknown, asNcl?: InputError): unknown {
+export function withoutClock(error: unknown, asNcl?: InputError): unknown {
   if (!(error instanceof InputError)) return error;
   const [fault] =
     /^cannot convert the (latch|combinational loop)\b.*?"( and \d+ more)?(?=\. )/.exec(causeOf(error)) ?? [];

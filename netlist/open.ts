@@ -9,7 +9,7 @@ import { readVerilogAsItIs } from './classify.js';
 import { InputError } from './errors.js';
 import type { FrontEnds } from './frontends/front-end.js';
 import { namedFiles } from './frontends/named-files.js';
-import { readVhdlAsItIs, readVhdlRtl } from './frontends/read.js';
+import { readVhdlAsItIs, readVhdlRtl } from './frontends/vhdl.js';
 import { EXTENSIONS, includeAmong } from './parse.js';
 import { type ReadOptions, type ReadResult, readDesign } from './read.js';
 import { outline, readRtl } from './rtl.js';

@@ -1,7 +1,7 @@
 /** Reads RTL as a Boolean circuit. */
 import { type BooleanReading, finish } from './boolean/finish.js';
 import { inReadingOrder, type Outline, outlineOf } from './boolean/outline.js';
-import { readFullSystemVerilog } from './frontends/read.js';
+import { readFullSystemVerilog } from './frontends/system-verilog.js';
 import type { SourceOptions } from './open.js';
 import { includeAmong } from './parse.js';
 import { decodeText, type SourceFile } from './source.js';

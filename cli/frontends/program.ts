@@ -1,6 +1,6 @@
 /** Runs an installed program on files in a folder of its own, with no shell, and within limits. */
 import { type ChildProcess, execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve, sep } from 'node:path';
 import type { SourceLocation } from '../../netlist/errors.js';
@@ -11,6 +11,7 @@ const MAX_SECONDS = 120;
 const MAX_BUSY_SECONDS = 20;
 const MAX_MEMORY_BYTES = 2 ** 30;
 const MAX_OUTPUT_BYTES = 2 ** 27;
+const OUTPUT_LIMIT = `${MAX_OUTPUT_BYTES / 2 ** 20} MB of output`;
 const WATCH_INTERVAL_MS = 100;
 /** The working folder lies this deep, so that a file named `../../rom.hex` has a place too. */
 const DEPTH = 8;
@@ -20,6 +21,8 @@ export interface Run {
   readonly parameters: readonly string[];
   /** By their paths from the working folder. */
   readonly files?: ReadonlyMap<string, string | Uint8Array>;
+  /** A file that it writes. */
+  readonly result?: string;
   readonly encoding?: BufferEncoding;
   /** What is blamed if a limit is passed. */
   readonly location?: SourceLocation;
@@ -29,6 +32,7 @@ export interface Ran {
   readonly succeeded: boolean;
   readonly stdout: string;
   readonly stderr: string;
+  readonly result?: string;
 }
 
 /** Nothing if the program is not on the PATH. */
@@ -46,14 +50,26 @@ export async function runProgram(run: Run): Promise<Ran | undefined> {
   };
   for (const signal of ENDING_SIGNALS) process.on(signal, interrupt);
   try {
-    return await execute(
-      run,
-      attempt('write', root, () => layOut(root, run.files)),
-      stopper.signal,
-    );
+    const folder = attempt('write', root, () => layOut(root, run.files));
+    const ran = await execute(run, folder, stopper.signal);
+    return ran?.succeeded && run.result ? { ...ran, result: readResult(join(folder, run.result), run) } : ran;
   } finally {
     tidy();
   }
+}
+
+function readResult(path: string, run: Run): string {
+  return attempt('read', path, () => {
+    if (statSync(path).size > MAX_OUTPUT_BYTES) throw pastLimit(OUTPUT_LIMIT, run);
+    return readFileSync(path, 'utf8');
+  });
+}
+
+function pastLimit(limit: string, { program, location }: Run): LimitError {
+  return new LimitError(
+    `${program} went past the limit of ${limit}. Check that each loop ends, and the sizes`,
+    location,
+  );
 }
 
 /** A path that leads out of the folder is left for the program to find or to miss. */
@@ -69,26 +85,17 @@ function layOut(root: string, files: Run['files'] = new Map()): string {
   return folder;
 }
 
-function execute(
-  { program, parameters, encoding = 'utf8', location }: Run,
-  cwd: string,
-  signal: AbortSignal,
-): Promise<Ran | undefined> {
+function execute(run: Run, cwd: string, signal: AbortSignal): Promise<Ran | undefined> {
+  const { program, parameters, encoding = 'utf8' } = run;
   const limits = { timeout: 1000 * MAX_SECONDS, maxBuffer: MAX_OUTPUT_BYTES, killSignal: 'SIGKILL' } as const;
   return new Promise((settle, fail) => {
     let passed = `${MAX_SECONDS} s`;
     const child = execFile(program, parameters, { cwd, encoding, signal, ...limits }, (error, stdout, stderr) => {
       clearInterval(watch);
-      if (error?.code === 'ERR_CHILD_PROCESS_STDIO_MAXBUFFER') passed = `${MAX_OUTPUT_BYTES / 2 ** 20} MB of output`;
+      if (error?.code === 'ERR_CHILD_PROCESS_STDIO_MAXBUFFER') passed = OUTPUT_LIMIT;
       if (error?.code === 'ENOENT') settle(undefined);
       else if (signal.aborted) fail(error);
-      else if (child.killed)
-        fail(
-          new LimitError(
-            `${program} went past the limit of ${passed}. Check that each loop ends, and the sizes`,
-            location,
-          ),
-        );
+      else if (child.killed) fail(pastLimit(passed, run));
       else settle({ succeeded: !error, stdout, stderr: stderr || (error?.message ?? '') });
     });
     child.stdin?.end();

@@ -1,6 +1,6 @@
 /** Full SystemVerilog, through an installed Yosys that has the slang front end, built in or as a plugin. */
 import type { FrontEnd } from '../../netlist/frontends/front-end.js';
-import { SLANG_SCRIPT, SlangJob } from '../../netlist/frontends/slang.js';
+import { SLANG_RESULT, SLANG_SCRIPT, SlangJob } from '../../netlist/frontends/slang.js';
 import { runProgram } from './program.js';
 
 export const translateSystemVerilog: FrontEnd = async (sources, options) => {
@@ -8,9 +8,15 @@ export const translateSystemVerilog: FrontEnd = async (sources, options) => {
   if (!loading) return undefined;
   const job = new SlangJob(sources, options);
   const parameters = [...loading, '-Q', '-T', '-p', SLANG_SCRIPT];
-  const ran = await runProgram({ program: 'yosys', parameters, files: job.files, location: job.location });
+  const ran = await runProgram({
+    program: 'yosys',
+    parameters,
+    files: job.files,
+    result: SLANG_RESULT,
+    location: job.location,
+  });
   if (!ran) return undefined;
-  if (ran.succeeded) return job.translation(ran.stdout, ran.stdout + ran.stderr);
+  if (ran.result !== undefined) return job.translation(ran.result, ran.stdout + ran.stderr);
   throw job.error(ran.stdout + ran.stderr);
 };
 

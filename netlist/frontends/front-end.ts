@@ -24,7 +24,10 @@ export type Simulator = (stimulus: Stimulus) => Promise<string[][]>;
 /** A translation that is kept, with the parameters that it holds for. */
 export interface Recorded extends Omit<Translation, 'simulate'>, Pick<ReadOptions, 'parameters'> {}
 
-export type FrontEndOptions = Pick<ReadOptions, 'top' | 'parameters' | 'defines' | 'include'>;
+export interface FrontEndOptions extends Pick<ReadOptions, 'top' | 'parameters' | 'defines' | 'include'> {
+  /** Whether a case that is marked `unique`, `priority` or `full_case` is taken always to have a match. */
+  readonly trustsCases?: boolean;
+}
 
 /** Gives nothing if its program is not installed. */
 export type FrontEnd = (sources: readonly SourceFile[], options: FrontEndOptions) => Promise<Translation | undefined>;

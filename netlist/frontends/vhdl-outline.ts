@@ -64,6 +64,10 @@ export function unitsOf(files: readonly Scanned[]): Unit[] {
   });
 }
 
+export function configurationNamed(wanted: string | undefined, units: readonly Unit[]): Unit | undefined {
+  return units.find(({ kind, name }) => kind === 'configuration' && name === wanted?.toLowerCase());
+}
+
 /** Names are in lower case. An entity's outline takes in those of all its architectures. */
 export function outlineOfVhdl(units: readonly Unit[]): Outline {
   const entities = new Map<string, ModuleOutline>();

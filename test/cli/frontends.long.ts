@@ -4,12 +4,12 @@ import { once } from 'node:events';
 import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { view } from '../../index.js';
+import { exhaustiveVectors, openDesign, runUnplaced, view } from '../../index.js';
 import { root } from '../../scripts/paths.js';
 import { openSources } from '../../viewer/worker/sources.js';
 import { hasGhdl } from '../convert/peers.js';
 import { until } from '../slurm/sweeps.js';
-import { scratchFolder } from '../support.js';
+import { column, scratchFolder } from '../support.js';
 
 const folder = scratchFolder();
 const hasSlang = [[], ['-m', 'slang']].some((words) =>
@@ -72,6 +72,30 @@ describe.skipIf(!hasSlang)('with slang', () => {
   it('full SystemVerilog runs, with its includes, macros, parameters and memory files', () => {
     const { stdout } = nullfab("run full.sv -I headers -DLOW=2 --param N=2'd1 --unplaced --exhaustive");
     expect(stdout).toBe('a,y,z\n0,2,0\n1,1,1\n2,0,0\n3,3,0\n');
+  });
+
+  const STREAM = 'module t (input [1:0] a, output logic [7:0] y); wire [1:0] b = {<<{a}};';
+  const MEMORY = 'logic [7:0] rom [4]; initial $readmemh("t.hex", rom); assign y = rom[a];';
+  it.each([
+    [
+      'a case with no match',
+      "always_comb begin y = 9; priority case (1'b1) b[1]: y = 1; b[0]: y = 2; endcase end",
+      [9, 1, 2, 1],
+    ],
+    ['a case that needs to be full', 'always_comb unique case (b | 1) 1: y = 4; 3: y = 5; endcase', [4, 5, 4, 5]],
+    ['a test for x', "assign y = b === 2'bx0 ? 1 : 2;", [2, 2, 2, 2]],
+    ["comments in a memory's file", MEMORY, [17, 34, 51, 68]],
+  ])('%s means what it does in a simulator', async (_, body, expected) => {
+    const include = (name: string) => ({ name, content: '11// first\n2_2/* b */@3 44\n@2 33' });
+    const { netlist } = await openDesign([{ name: 't.sv', content: `${STREAM} ${body} endmodule` }], { include });
+    expect(column(runUnplaced(netlist, { vectors: exhaustiveVectors(netlist.channels) }), 'y')).toEqual(expected);
+  });
+
+  it("a bad digit in a memory's file is told at its line", async () => {
+    const include = (name: string) => ({ name, content: '11\n2G\n' });
+    await expect(openDesign([{ name: 't.sv', content: `${STREAM} ${MEMORY} endmodule` }], { include })).rejects.toThrow(
+      /^t.hex:2: /,
+    );
   });
 
   it('a fault is told at its own line', () => {

@@ -5,7 +5,7 @@ import type { SourceFile } from '../../source.js';
 import { quoteList } from '../../wording.js';
 import type { FrontEndOptions, Stimulus, Translation } from '../front-end.js';
 import { namedFiles } from '../named-files.js';
-import { outlineOfVhdl, type Scanned, scan, type Unit, unitsOf } from '../vhdl-outline.js';
+import { configurationNamed, outlineOfVhdl, type Scanned, scan, type Unit, unitsOf } from '../vhdl-outline.js';
 import { isReplaced, LIBRARY } from './arithmetic.js';
 import { BENCH, benchOf, stopTimeOf } from './bench.js';
 import { parseDump } from './dump.js';
@@ -50,7 +50,7 @@ export class GhdlJob {
     const scanned = scan(sources);
     const units = unitsOf(scanned);
     const entities = outlineOfVhdl(units);
-    const configuration = units.find(({ kind, name }) => kind === 'configuration' && name === wanted?.toLowerCase());
+    const configuration = configurationNamed(wanted, units);
     const top = chooseTopOf(entities, configuration?.entity ?? wanted?.toLowerCase());
     const used = new Set(hierarchyOf(top, entities).map(({ name }) => name));
     const { texts, packages } = prepareForSynthesis(scanned, units, version);

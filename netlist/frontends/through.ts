@@ -1,0 +1,32 @@
+import { type BooleanReading, finish } from '../boolean/finish.js';
+import { InputError } from '../errors.js';
+import type { SourceOptions } from '../open.js';
+import { includeAmong } from '../parse.js';
+import type { SourceFile } from '../source.js';
+import { causeOf } from '../wording.js';
+import { compareWith } from './compare.js';
+import type { FrontEnd, FrontEndOptions } from './front-end.js';
+
+/** Reads a design through a front end. It gives nothing if that is not installed. */
+export async function readThrough(
+  frontEnd: FrontEnd | undefined,
+  sources: readonly SourceFile[],
+  { top, parameters, defines, include, reset, trustsCases }: SourceOptions & FrontEndOptions,
+): Promise<BooleanReading | undefined> {
+  const translation = await frontEnd?.(sources, {
+    top,
+    parameters,
+    defines,
+    trustsCases,
+    include: includeAmong(sources, include),
+  });
+  if (!translation) return undefined;
+  const { circuit, notices } = await (await import('../boolean/yosys/json.js')).readYosysJson(translation.netlist);
+  const reading = finish({ circuit, notices: [...translation.notices, ...notices] }, reset);
+  const differences = translation.simulate ? await compareWith(translation.simulate, reading, circuit.location) : [];
+  return { ...reading, notices: [...reading.notices, ...differences] };
+}
+
+export function withRemedy(error: InputError, remedy: string): InputError {
+  return new InputError(`${causeOf(error)}\n${remedy}`, error.location);
+}
