@@ -23,7 +23,10 @@ export async function readThrough(
   if (!translation) return undefined;
   const { circuit, notices } = await (await import('../boolean/yosys/json.js')).readYosysJson(translation.netlist);
   const reading = finish({ circuit, notices: [...translation.notices, ...notices] }, reset);
-  const differences = translation.simulate ? await compareWith(translation.simulate, reading, circuit.location) : [];
+  // A simulator runs on for as long as the reset is held, so state that never settles has no start to compare.
+  const isSettled = !reading.notices.some(({ message }) => message.includes('does not settle'));
+  const differences =
+    translation.simulate && isSettled ? await compareWith(translation.simulate, reading, circuit.location) : [];
   return { ...reading, notices: [...reading.notices, ...differences] };
 }
 

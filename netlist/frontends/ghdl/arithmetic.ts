@@ -10,6 +10,8 @@ import { REPAIRS } from './repairs.js';
 /** The library that takes these packages, and all of the user's units. */
 export const LIBRARY = 'nullfab';
 
+const NOT_FOR_SYNTHESIS = /--\s*\w+\s+(?:translate|synthesis)_off\b.*?(?:translate|synthesis)_on\b/gis;
+
 export const isReplaced = (name: string): boolean => Object.hasOwn(REPAIRS, name);
 
 /** Types become subtypes, which do not bring their implicit functions with them. */
@@ -24,7 +26,7 @@ function implicitsOf(type: string, element: string, real: string, standard: stri
 
 /** `source` is the text of the real package's declaration. */
 export function replacementOf(name: string, source: string, standard: string): string {
-  const [{ tokens }] = scan([{ name, content: source }]);
+  const [{ tokens }] = scan([{ name, content: source.replace(NOT_FOR_SYNTHESIS, '') }]);
   const real = `ieee.${name}`;
   const start = tokens.findIndex(({ word }) => word === 'package');
   const [head, body] = [[] as string[], [] as string[]];
@@ -32,7 +34,7 @@ export function replacementOf(name: string, source: string, standard: string): s
     const [keyword, subject] = declaration.map(spelling);
     const text = textOf(declaration);
     if (keyword === 'type' || keyword === 'subtype') head.push(`subtype ${subject} is ${real}.${subject};`);
-    if (keyword === 'type')
+    if (keyword === 'type' && text.includes('<>'))
       head.push(...implicitsOf(subject, spelling(declaration[declaration.length - 1]), real, standard));
     if (keyword === 'alias') head.push(`${text.replace(' is ', ` is ${real}.`)};`);
     if (keyword !== 'function' && keyword !== 'procedure') continue;

@@ -63,7 +63,7 @@ class RegionEditor {
       const touch = tokens[part + 1].word === '.' ? this.fieldTouch(part) : this.elementTouch(part);
       if (!region.isProcess && (hasValue || mode)) edits.insertBefore(tokens[region.begin + 1], touch);
       for (const statement of this.statements)
-        if (this.setsWhole(statement, name)) edits.insertBefore(tokens[statement.end + 1], touch);
+        if (this.maySetWhole(statement, name)) edits.insertBefore(tokens[statement.end + 1], touch);
     }
   }
 
@@ -71,12 +71,15 @@ class RegionEditor {
   unfoldSignals(signals: readonly Declaration[]): void {
     const { tokens, region, edits } = this;
     for (const name of new Set(this.statements.map((statement) => statement.name))) {
+      const signal = signals.findLast((candidate) => candidate.name === name);
+      const constraint = textOf(signal?.subtype ?? []).replace(/^[^(]*/, '');
+      const isWhole = ({ start, operator }: Statement): boolean =>
+        ['', constraint, `( ${name} ' range )`].includes(textOf(tokens.slice(start + 1, operator)));
       const isUniform = ({ operator }: Statement): boolean => phraseAt(tokens, operator, 7) === '<= ( others => ? ) ;';
       const wholes = this.statements.filter(
-        (one) => one.name === name && tokens[one.start + 1].word === '<=' && !isUniform(one),
+        (one) => one.name === name && tokens[one.operator].word === '<=' && isWhole(one) && !isUniform(one),
       );
-      const signal = signals.findLast((candidate) => candidate.name === name);
-      if (!signal || wholes.length === 0 || !this.partOf(name)) continue;
+      if (!signal || wholes.length === 0 || !(this.partOf(name) || this.hasAlias(name))) continue;
       const [same, unknown] = [edits.freshName(), edits.freshName()];
       const head = `function ${same} (nullfab_x : ${textOf(signal.subtype)}; nullfab_y : boolean) return ${typeMarkOf(signal.subtype)}`;
       const body = 'begin if nullfab_y then return nullfab_x; else return nullfab_x; end if; end';
@@ -134,8 +137,20 @@ class RegionEditor {
     return undefined;
   }
 
-  private setsWhole(statement: Statement, name: string): boolean {
-    return this.mentionsOf(statement, name).some((at) => !/^[(.']$/.test(this.tokens[at + 1].word));
+  /** A part may be assigned by another name. */
+  private hasAlias(name: string): boolean {
+    const { tokens } = this;
+    return tokens.some(({ word }, at) => word === 'alias' && tokens[find(tokens, at, /^is$/) + 1]?.word === name);
+  }
+
+  /** A slice may be the whole too. */
+  private maySetWhole(statement: Statement, name: string): boolean {
+    const { tokens } = this;
+    const isSlice = (at: number): boolean =>
+      tokens.slice(at, closeOf(tokens, at + 1)).some(({ word }) => /^(to|downto|range)$/.test(word));
+    return this.mentionsOf(statement, name).some((at) =>
+      tokens[at + 1].word === '(' ? isSlice(at) : !/^[.']$/.test(tokens[at + 1].word),
+    );
   }
 
   /** As the target of an assignment, or among a call's arguments. */

@@ -18,7 +18,7 @@ const ANALYSIS = ['-fsynopsys', '-fexplicit', '-frelaxed', `--work=${LIBRARY}`];
 const SYNTHESIS = ['--no-formal', '--latches', '-dm', '-de', '--out=dump'];
 const SIMULATION = ['--ieee-asserts=disable', '--assert-level=none'];
 /** Those whose synthesis is either held to simulation, or of no matter to the circuit. */
-const TRUSTED = /^(std_logic_(1164|misc|textio)|math_real)$/;
+const TRUSTED = /^(std_logic_(1164|textio)|math_real)$/;
 const NOISE =
   /nullfab_\d|hides |comparing non-numeric|is never (read|referenced)|universal integer bound|shared variable|pure |is not bound|^\(in default/;
 const MAX_WARNINGS = 20;
@@ -45,7 +45,7 @@ export class GhdlJob {
   constructor(
     sources: readonly SourceFile[],
     { top: wanted, parameters = {}, include = () => undefined }: FrontEndOptions,
-    version: number,
+    private readonly version: number,
   ) {
     const scanned = scan(sources);
     const units = unitsOf(scanned);
@@ -104,6 +104,12 @@ export class GhdlJob {
     };
   }
 
+  private get hasMatchingCase(): boolean {
+    return this.scanned.some(({ tokens }) =>
+      tokens.some(({ word }, at) => word === '?' && /^(case|select)$/.test(tokens[at - 1]?.word)),
+    );
+  }
+
   private staged(texts: readonly string[]): [string, string | Uint8Array][] {
     return [...this.userNames.keys()].map((name, index) => [name, inLatin1(texts[index])]);
   }
@@ -113,6 +119,12 @@ export class GhdlJob {
     if (modules.length === 0)
       throw new InputError('cannot read the netlist of this version of GHDL. Use 2.0 or later', this.location);
     const messages = this.messages(log);
+    const ignored = this.hasMatchingCase && messages.find(({ message }) => message.includes('meta-value is ignored'));
+    if (ignored)
+      throw new InputError(
+        'GHDL takes the "-" of a matching case to match nothing. Write it with "if" and std_match',
+        ignored.location,
+      );
     const unassigned = messages
       .filter(({ message }) => message.includes('is never assigned'))
       .map(({ location }) => location);
@@ -121,7 +133,14 @@ export class GhdlJob {
       .slice(0, MAX_WARNINGS)
       .map(({ message, location }): Notice => ({ severity: 'warning', message, location }));
     return {
-      netlist: { name: this.location.file, content: yosysJsonOf({ modules, location: this.location, unassigned }) },
+      netlist: {
+        name: this.location.file,
+        content: yosysJsonOf({
+          modules,
+          location: this.location,
+          unassigned: this.version < 3 ? unassigned : undefined,
+        }),
+      },
       notices: [...this.notices, ...notices],
     };
   }
@@ -180,7 +199,7 @@ function genericOf(top: ModuleOutline, name: string, given: string): string {
 function reworded(message: string): string {
   const [, operation] = /unhandled.*?(?:IIR_PREDEFINED_(?:IEEE_)?|(?="))(\S+)$/.exec(message) ?? [];
   if (!operation) return message;
-  const what = `${operation.toLowerCase()}${message.includes('static') ? ' of constants' : ''}`;
+  const what = `${operation.length > 1 ? operation.toLowerCase() : 'this operator'}${message.includes('static') ? ' of constants' : ''}`;
   return `this version of GHDL cannot synthesise ${what}. Write it another way, or install a later version`;
 }
 

@@ -24,8 +24,8 @@ const REFUSALS: Readonly<Record<string, string>> = {
 export interface Design {
   readonly modules: readonly Module[];
   readonly location: SourceLocation;
-  /** The declarations of the signals that GHDL says are never assigned. */
-  readonly unassigned: readonly SourceLocation[];
+  /** For GHDL 2 alone: the declarations of the signals that it says are never assigned. */
+  readonly unassigned?: readonly SourceLocation[];
 }
 
 export function yosysJsonOf(design: Design): string {
@@ -154,7 +154,7 @@ class Translator {
     // GHDL 2 puts a bare unknown in the place of a latch that nothing had read when it came to it.
     const isDropped =
       this.driverOf(input)?.type === '$const_X' &&
-      !this.design.unassigned.some(({ file, line }) => file === location?.file && line === location.line);
+      this.design.unassigned?.some(({ file, line }) => file === location?.file && line === location.line) === false;
     const word = resized(this.wordOf(input), width, 'x').map((bit, place) => {
       if (!isDropped && (isUnknown(bit) || bit === promised?.[place])) return initial[place];
       const latch = isDropped
@@ -199,7 +199,16 @@ class Translator {
     const { type, inputs, parameters } = this.driverOf(net) ?? this.refuse('this index. Write it in plainer terms');
     if (type === '$addidx') return inputs.flatMap((part) => this.dimensionsOf(part));
     if (type !== '$memidx') this.refuse('this index. Write it in plainer terms');
+    if (this.isCutShort(inputs[0]))
+      this.refuse('this slice, whose bounds GHDL works out in too few bits. Widen its index with resize');
     return [{ index: this.wordOf(inputs[0]), step: parameters[0], length: parameters[1] + 1 }];
+  }
+
+  /** GHDL 2 turns the index of an ascending slice round in the index's own width, which may not hold the vector's length. */
+  private isCutShort(index?: Net): boolean {
+    const { type, inputs = [] } = this.driverOf(index) ?? {};
+    const last = this.driverOf(inputs[0]);
+    return type === '$sub' && last?.type === '$const_SB32' && last.parameters[0] >= 2 ** last.outputs[0].width;
   }
 
   private addWrite({ inputs: [array, data, index, enable], parameters: [offset], outputs: [output] }: Gate): void {

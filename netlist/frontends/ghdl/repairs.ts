@@ -122,9 +122,18 @@ function vectorRepairs(vector: 'unsigned' | 'signed'): Repair[] {
   ];
 }
 
+const REDUCTIONS = Object.entries({ and: 'nand', or: 'nor', xor: 'xnor' }).flatMap(([operator, inverse]) => [
+  repair(
+    `${operator}_reduce\\(\\w+\\)`,
+    `variable r : std_ulogic := '${Number(operator === 'and')}'; begin for i in ARG'range loop r := r ${operator} ARG(i); end loop; return r;`,
+  ),
+  returning(`${inverse}_reduce\\(\\w+\\)`, `not ${operator}_reduce(ARG)`),
+]);
+
 export const REPAIRS: Readonly<Record<string, readonly Repair[]>> = {
   numeric_std: NUMERIC,
   std_logic_arith: ARITH,
+  std_logic_misc: REDUCTIONS,
   std_logic_unsigned: vectorRepairs('unsigned'),
   std_logic_signed: vectorRepairs('signed'),
 };

@@ -31,6 +31,9 @@ function unlistedIn(
   const known = new Set([...listed, ...declarationsOf(tokens, start, begin).map(({ name }) => name)]);
   const missing = new Set<string>();
   for (let at = begin; at < end; at++) {
+    // What is given to a procedure may be for it to assign.
+    if (tokens[at].kind === 'name' && startsStatement(tokens, at) && tokens[endOfName(tokens, at)]?.word === ';')
+      at = endOfName(tokens, at);
     const { word } = tokens[at];
     if (!signals.has(word) || known.has(word) || tokens[at - 1].word === '.') continue;
     const next = tokens[endOfName(tokens, at)]?.word;

@@ -37,6 +37,11 @@ describe.skipIf(!hasGhdl)('VHDL RTL', () => {
       [1, 1, 1, 9, 1, 9],
     ],
     [
+      'the same by a slice',
+      entity(`process (a) begin y(3 downto 0) <= "0001"; if a(0) = '1' then y(3) <= a(1); end if; end process;`),
+      [1, 1, 1, 9, 1, 9],
+    ],
+    [
       'an impure function of signals',
       entity(
         'process (a) begin y <= f; end process;',
@@ -60,6 +65,15 @@ describe.skipIf(!hasGhdl)('VHDL RTL', () => {
         'library IEEE; use IEEE.std_logic_1164.all, IEEE.STD_LOGIC_UNSIGNED.all;',
       ),
       [1, 2, 3, 8, 13, 0],
+    ],
+    [
+      'reductions',
+      entity(
+        'y <= and_reduce(a) & nor_reduce(a) & xor_reduce(a) & or_reduce(a);',
+        '',
+        `${NUMERIC} use ieee.std_logic_misc.all;`,
+      ),
+      [4, 3, 3, 3, 1, 9],
     ],
     [
       'a context',
@@ -139,6 +153,7 @@ describe.skipIf(!hasGhdl)('VHDL RTL', () => {
     ],
     ['a latch in an assignment', entity("s <= a when a(0) = '1'; y <= s;", S), /^t.vhd:[34]: cannot convert the latch/],
     ['a tri-state driver', entity('y <= a when a(0) = \'1\' else "ZZZZ";'), /^t.vhd:\d: cannot convert .*tri-state/],
+    ['a matching case', entity('with a select? y <= "0001" when "1---", "0000" when others;'), /^t.vhd:4: /],
     [
       'a missing entity',
       entity('u : part port map (y);', 'component part port (q : out std_logic_vector(3 downto 0)); end component;'),
