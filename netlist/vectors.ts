@@ -83,7 +83,9 @@ function findHeader(text: string, channels: readonly Channel[]): Header {
   for (const { name } of channels) if (NEEDS_APOSTROPHE.test(name)) exact.set(`'${name}`, name);
   // A name may itself begin as a comment does, or hold quotes, so it is tidied only if it names no channel as it is.
   const nameIn = (cell: string, column: number): string =>
-    exact.get(cell) ?? exact.get(tidy(cell)) ?? tidy(column === 0 ? cell.replace(/^#/, '') : cell);
+    exact.get(cell) ??
+    (channelNamed(tidy(cell), channels) && tidy(cell)) ??
+    tidy(column === 0 ? cell.replace(/^#/, '') : cell);
   const lines = text.split('\n', MAX_TITLE_LINES).map((line) => line.slice(0, 2 ** 16));
   const candidates = lines.flatMap((line, index) =>
     DELIMITERS.map((delimiter) => {

@@ -30,7 +30,8 @@ export async function compareWith(
   for (const [row, words] of outputsOf(design, rows.slice(0, theirs.length)).entries()) {
     const port = words.findIndex((word, index) => !fits(word, theirs[row][index]));
     if (port < 0) continue;
-    const values = `"${design.outputs[port].name}" is ${words[port]} in cycle ${row + 1}, and ${theirs[row][port].slice(-words[port].length)} in simulation`;
+    const simulated = theirs[row][port].slice(-words[port].length);
+    const values = `"${design.outputs[port].name}" is ${words[port]} in cycle ${row + 1}, and ${simulated} in simulation`;
     const causes = "Either it depends on a register that nothing starts, or synthesis has changed the design's meaning";
     return [{ severity: 'warning', message: `on random inputs, ${values}. ${causes}`, location }];
   }

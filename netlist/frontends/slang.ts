@@ -18,10 +18,11 @@ export const SLANG_RESULT = 'nullfab.json';
 /** No word of a user's stands in the script. The rest of the lowering is the bundled Yosys's, as for any design. */
 export const SLANG_SCRIPT = `read_slang -f arguments.f; delete t:$check t:$print t:$scopeinfo; memory_collect; write_json ${SLANG_RESULT}`;
 
-/** A comment, an `include` with its file's name, a string, or a claim that some item of a case always matches. */
-const LEXEME =
-  /\/\/.*|\/\*[\s\S]*?\*\/|(`include\s*)"([^"\n]*)"|"(?:[^"\\\n]|\\.)*"|(\b(?:priority|unique0?)(?=\s+(?:case[xz]?|if)\b)|\(\*[\s,]*(?:(?:full|parallel)_case[\s,]*)+\*\))/g;
-const MEMORY_COMMENT = /\/\/.*|\/\*[\s\S]*?\*\//g;
+const COMMENT = /\/\/.*|\/\*[\s\S]*?\*\//g;
+const INCLUDE_OR_STRING = /(`include\s*)"([^"\n]*)"|"(?:[^"\\\n]|\\.)*"/;
+/** That some item of a case always matches. */
+const CLAIM = /(\b(?:priority|unique0?)(?=\s+(?:case[xz]?|if)\b)|\(\*[\s,]*(?:(?:full|parallel)_case[\s,]*)+\*\))/;
+const LEXEME = new RegExp([COMMENT, INCLUDE_OR_STRING, CLAIM].map(({ source }) => source).join('|'), 'g');
 const OWN_NAME = /(?:\.\/)?file\d+\.s?v/g;
 const MAX_WARNINGS = 20;
 
@@ -107,7 +108,7 @@ export class SlangJob {
     const text = attempt(() => {
       readMemoryFile(file, { isHex, width: 1, start: 0, finish: Number.MAX_SAFE_INTEGER, wordsPerAddress: 1 });
       return decodeText(file)
-        .replace(MEMORY_COMMENT, ' ')
+        .replace(COMMENT, ' ')
         .replaceAll('_', '')
         .replace(/\s*@|\s+/g, (gap) => `\n${gap.trim()}`);
     });

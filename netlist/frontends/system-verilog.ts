@@ -41,7 +41,8 @@ async function readWithSlang(
     if (!(error instanceof UnconvertibleError && /latch|loop/.test(error.message))) throw error;
     const reading = await readThrough(slang, sources, { ...options, trustsCases: true });
     const message =
-      'a case here holds a value if no item matches. So each "unique" or "priority" case is taken always to match once, and a simulator differs where one does not';
+      'a case here holds a value if no item matches. So each "unique" or "priority" case is taken always ' +
+      'to match once, and a simulator differs where one does not';
     return (
       reading && {
         ...reading,

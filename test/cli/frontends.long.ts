@@ -56,8 +56,8 @@ describe.skipIf(!hasGhdl)('with GHDL', () => {
   });
 
   it("the viewer's page is given the netlist, for those generics alone", async () => {
-    const content =
-      'entity t is generic (G : boolean := true); port (a : in bit; y : out bit); end; architecture r of t is begin y <= a when G else not a; end;';
+    const content = `entity t is generic (G : boolean := true); port (a : in bit; y : out bit); end;
+      architecture r of t is begin y <= a when G else not a; end;`;
     const { url, close } = await view({ sources: [{ name: 't.vhd', content }] });
     onTestFinished(close);
     const request = await (await fetch(new URL('design.json', url))).json();

@@ -32,7 +32,8 @@ function conversions(standard: string): string {
   return [
     ...scalars.map(
       ([type, low, high]) => `
-      function image (x : ${type}) return string is begin case x is when ${low} => return "0"; when ${high} => return "1"; when others => return "x"; end case; end;
+      function image (x : ${type}) return string is
+        begin case x is when ${low} => return "0"; when ${high} => return "1"; when others => return "x"; end case; end;
       procedure put (signal x : out ${type}; digits : string) is begin if digits = "1" then x <= ${high}; else x <= ${low}; end if; end;`,
     ),
     ...vectors.map(
@@ -57,6 +58,7 @@ export function benchOf({ entity, context, configuration }: Subject, stimulus: S
   const put = (port: string | undefined, digits: string | number): string =>
     port ? `nullfab_put(${port}, "${digits}");` : '';
   const putRow = (row: readonly string[]): string => inputs.map((port, index) => put(port, row[index])).join(' ');
+  const startOf = (port: string): string => (port === clock?.toLowerCase() ? " := '0'" : '');
   const PAUSE = 'wait for 1 us;';
   const cycle = `${PAUSE} ${put(clock, 1)} ${PAUSE} ${put(clock, 0)} ${PAUSE}`;
   const show = `std.textio.write(std.textio.output, "${MARK}" ${outputs.map((port) => `& " " & nullfab_image(${port})`).join(' ')} & LF);`;
@@ -66,7 +68,7 @@ export function benchOf({ entity, context, configuration }: Subject, stimulus: S
   return `${context} library ieee; use ${LOGIC}.std_ulogic;
     entity ${BENCH} is ${generics.length > 0 ? `${textOf(generics)};` : ''} end;
     architecture run of ${BENCH} is
-      ${ports.map(({ name, subtype }) => `signal ${name} : ${textOf(subtype)}${name === clock?.toLowerCase() ? " := '0'" : ''};`).join('\n')}
+      ${ports.map(({ name, subtype }) => `signal ${name} : ${textOf(subtype)}${startOf(name)};`).join('\n')}
       ${conversions(standard)}
     begin
       nullfab_top : ${configuration ? `configuration work.${configuration}` : `entity work.${entity.name}`}

@@ -20,7 +20,7 @@ const SIMULATION = ['--ieee-asserts=disable', '--assert-level=none'];
 /** Those whose synthesis is either held to simulation, or of no matter to the circuit. */
 const TRUSTED = /^(std_logic_(1164|textio)|math_real)$/;
 const NOISE =
-  /nullfab_\d|hides |comparing non-numeric|is never (read|referenced)|universal integer bound|shared variable|pure |is not bound|^\(in default/;
+  /nullfab_\d|hides |comparing non-numeric|is never (read|referenced)|universal integer|shared variable|pure |not bound|^\(in default/;
 const MAX_WARNINGS = 20;
 
 export interface Call {

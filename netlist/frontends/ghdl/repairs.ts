@@ -125,7 +125,8 @@ function vectorRepairs(vector: 'unsigned' | 'signed'): Repair[] {
 const REDUCTIONS = Object.entries({ and: 'nand', or: 'nor', xor: 'xnor' }).flatMap(([operator, inverse]) => [
   repair(
     `${operator}_reduce\\(\\w+\\)`,
-    `variable r : std_ulogic := '${Number(operator === 'and')}'; begin for i in ARG'range loop r := r ${operator} ARG(i); end loop; return r;`,
+    `variable r : std_ulogic := '${Number(operator === 'and')}';
+     begin for i in ARG'range loop r := r ${operator} ARG(i); end loop; return r;`,
   ),
   returning(`${inverse}_reduce\\(\\w+\\)`, `not ${operator}_reduce(ARG)`),
 ]);

@@ -5,6 +5,8 @@ import { quoteList } from '../../wording.js';
 import { isEdge, phraseAt, type Unit } from '../vhdl-outline.js';
 import { declarationsOf, endOfName, type Region, regionsOf, signalsOf, startsStatement } from './syntax.js';
 
+const OUTCOME = 'It is converted as if the list were whole, so a simulator may differ';
+
 /** Warns of each process with no clock that reads a signal that its list lacks. */
 export function warnOfSensitivity(units: readonly Unit[], used: ReadonlySet<string>): Notice[] {
   return units.flatMap((unit) => {
@@ -16,7 +18,7 @@ export function warnOfSensitivity(units: readonly Unit[], used: ReadonlySet<stri
       const hasList = /^process \( (?!all$)/.test(phraseAt(tokens, region.start, 3));
       const missing =
         hasList && !tokens.slice(region.start, region.end).some(isEdge) ? unlistedIn(tokens, region, signals) : [];
-      const message = `this process reads ${quoteList(missing)}, which its sensitivity list lacks. It is converted as if the list were whole, so a simulator may differ`;
+      const message = `this process reads ${quoteList(missing)}, which its sensitivity list lacks. ${OUTCOME}`;
       return missing.length > 0 ? [{ severity: 'warning', message, location: { file, line } }] : [];
     });
   });

@@ -4,6 +4,7 @@ import type { Chance, Port } from '../generated/trial.js';
 export type Kind = 'unsigned' | 'signed';
 
 const RELATIONS = ['=', '/=', '<', '<=', '>', '>='];
+const SHIFTS = ['sll', 'srl', 'sla', 'sra', 'rol', 'ror'];
 const LOGICAL = ['and', 'or', 'xor', 'nand', 'nor', 'xnor'];
 
 /** In `numeric_std`, over some `std_logic_vector`s. A depth of 0 gives a leaf. */
@@ -137,8 +138,7 @@ export class Expressions {
       () => `resize(${this.quotient(kind, below)}, ${width})`,
       () => `resize(${of(this.width())}, ${width})`,
       () => `${chance.pick(['shift', 'rotate'])}_${chance.pick(['left', 'right'])}(${of()}, ${count()})`,
-      () =>
-        `(${of()} ${chance.pick(['sll', 'srl', 'sla', 'sra', 'rol', 'ror'])} ${chance.oneIn(3) ? this.integerOf('signed', 3, below) : count()})`,
+      () => `(${of()} ${chance.pick(SHIFTS)} ${chance.oneIn(3) ? this.integerOf('signed', 3, below) : count()})`,
       () =>
         chance.oneIn(2)
           ? `(${of()} ${chance.pick(LOGICAL)} ${of()})`

@@ -5,12 +5,13 @@ import { column, vectorsOf } from '../../support.js';
 import { hasGhdl } from '../peers.js';
 
 const NUMERIC = 'library ieee; use ieee.std_logic_1164.all, ieee.numeric_std.all;';
+const NIBBLE = 'std_logic_vector(3 downto 0)';
 const A = [0, 1, 2, 7, 12, 15];
 
 /** Its declarations are on line 3, and its statements on line 4. */
 const entity = (statements: string, declarations = '', context = NUMERIC): string =>
   `${context}
-  entity t is generic (K : integer := 1); port (clk : in std_logic; a : in std_logic_vector(3 downto 0); y : out std_logic_vector(3 downto 0)); end;
+  entity t is generic (K : integer := 1); port (clk : in std_logic; a : in ${NIBBLE}; y : out ${NIBBLE}); end;
   architecture rtl of t is ${declarations} begin
   ${statements} end;`;
 

@@ -44,7 +44,9 @@ const fileOf = ({ name, text }: Trial) => ({ name: `${name}.vhd`, content: text 
 
 function instanceOf({ name, inputs, outputs, isClocked, reset }: Trial): string {
   const pins = [...inputs, ...outputs].map((port) => `${port.name} => ${name}_${port.name}`);
-  return `${name}_dut : entity work.${name} port map (${[...pins, ...(isClocked ? ['clk => clk'] : []), ...(reset ? [`${reset.name} => rst`] : [])]});`;
+  if (isClocked) pins.push('clk => clk');
+  if (reset) pins.push(`${reset.name} => rst`);
+  return `${name}_dut : entity work.${name} port map (${pins});`;
 }
 
 /** The reset is held with all inputs at 0. A design with none gets no edge before its first row. */

@@ -65,7 +65,8 @@ class Maker {
   }
 
   synopsys(): Body {
-    const context = `library ieee; use ieee.std_logic_1164.all, ieee.std_logic_arith.all, ieee.std_logic_${this.chance.pick(['un', ''])}signed.all;`;
+    const sign = this.chance.pick(['un', '']);
+    const context = `library ieee; use ieee.std_logic_1164.all, ieee.std_logic_arith.all, ieee.std_logic_${sign}signed.all;`;
     return { ...this.expression(new SynopsysExpressions(this.chance, this.inputs)), context };
   }
 
@@ -85,25 +86,28 @@ class Maker {
       );
     }
     const block = (): string => chance.several(1, 2, () => this.statement(of, targets, depth - 1)).join(' ');
+    const rest = (): string => (chance.oneIn(2) ? 'null;' : block());
+    const range = (): string => chance.pick(['0 to 1', '1 downto 0']);
     const leave = chance.pick(['exit', 'next']);
     return chance.either(
       () => `if ${of.condition(1)} then ${block()} end if;`,
       () => `if ${of.condition(0)} then ${block()} elsif ${of.condition(1)} then ${block()} else ${block()} end if;`,
       () =>
-        `case b(1 downto 0) is when "01" => ${block()} when "10" | "00" => ${block()} when others => ${chance.oneIn(2) ? 'null;' : block()} end case;`,
+        `case b(1 downto 0) is when "01" => ${block()} when "10" | "00" => ${block()} when others => ${rest()} end case;`,
       () =>
         `case ${of.index(7, 0)} is when 0 | 5 => ${block()} when 2 to 4 => ${block()} when others => ${block()} end case;`,
       () =>
-        `for i in ${chance.pick(['0 to 1', '1 downto 0'])} loop ${leave} when c(i) = '1'; ${target}(i) ${gets} ${of.bit(1)}; ${block()} end loop;`,
+        `for i in ${range()} loop ${leave} when c(i) = '1'; ${target}(i) ${gets} ${of.bit(1)}; ${block()} end loop;`,
     );
   }
 
   process(): Body {
     const body = this.chance.several(1, 3, () => this.statement(this.reading('v'), [['v', ':=']], 2)).join('\n');
     const start = this.chance.oneIn(4) ? this.word : this.of.vector(this.width, 0);
+    const list = (): string => this.chance.pick(['all', 'a, b, c']);
     return this.chance.either<Body>(
       () => ({
-        statements: `process (${this.chance.pick(['all', 'a, b, c'])}) variable v : ${this.type}; begin v := ${start}; ${body} y <= v; end process;`,
+        statements: `process (${list()}) variable v : ${this.type}; begin v := ${start}; ${body} y <= v; end process;`,
       }),
       () => ({
         declarations: `impure function f (x : ${this.type}) return std_logic_vector is variable v : ${this.type} := x; begin
@@ -124,11 +128,12 @@ class Maker {
       architecture a of ${name}_part is begin r <= p(p'left) = s;
         g : if K < 0 generate q <= std_logic_vector(resize(signed(p), N) - K);
         else generate h : for i in q'range generate q(i) <= p(p'low + (i + K) mod p'length) xor s; end generate; end generate; end;`;
+    const numbers = `signal u : unsigned(${width + 1} downto 2); signal w : unsigned(0 to 1);`;
     const instance = (label: string, pins: string): string =>
       `${label} : entity work.${name}_part generic map (${width}, ${chance.between(-3, 3)}) port map (${pins});`;
     return {
       before,
-      declarations: `signal u : unsigned(${width + 1} downto 2); signal w : unsigned(0 to 1); signal m, n : ${this.type}; signal t : boolean;`,
+      declarations: `${numbers} signal m, n : ${this.type}; signal t : boolean;`,
       statements: `u <= ${this.of.number('unsigned', width, 1)}; w <= unsigned(a(1 downto 0)); y <= m when t else n;
         ${instance('first', 'u, m, t')} ${instance('second', 'p => w, q => n, r => open, s => c(0)')}`,
     };
@@ -145,13 +150,14 @@ class Maker {
       .several(2, 3, () => this.statement(this.reading('r', 's', 'v'), targets, chance.below(3)))
       .join('\n');
     const initial = (): string => (reset && chance.oneIn(2) ? '' : ` := ${this.word}`);
+    const step = `${body} r(0) <= r(1) xor v(0) xor a(0);`;
     const isPartial = chance.oneIn(2);
     const clear = `r <= ${this.word}; v := ${this.word}; ${isPartial ? '' : `s <= ${this.word};`}`;
     return {
       isClocked: true,
       reset,
       declarations: `signal r : ${this.type}${initial()}; signal s : ${this.type} := ${this.word};`,
-      statements: `${this.clocked(`variable v : ${this.type}${initial()};`, `${body} r(0) <= r(1) xor v(0) xor a(0);`, clear, reset, isPartial)} y <= r xor s;`,
+      statements: `${this.clocked(`variable v : ${this.type}${initial()};`, step, clear, reset, isPartial)} y <= r xor s;`,
     };
   }
 
