@@ -29,13 +29,12 @@ export class InputError extends Error {
 /** The design was understood, but it does not fit, does not route or does not work. */
 export class DesignError extends Error {
   override readonly name = 'DesignError';
+  /** Where the gate most at fault is written, if there is one. */
+  readonly location?: SourceLocation;
 
-  constructor(
-    message: string,
-    /** Where the gate most at fault is written, if there is one. */
-    readonly location?: SourceLocation,
-  ) {
-    super(message);
+  constructor(message?: string, options: ErrorOptions & { readonly location?: SourceLocation } = {}) {
+    super(message, options);
+    this.location = options.location;
   }
 }
 

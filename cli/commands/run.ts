@@ -55,7 +55,7 @@ export async function runCommand(paths: string[], flags: RunFlags): Promise<void
   sayNotices(result.notices);
   say(describeRun(result.report));
   const problems = [...describeMismatches(result), ...(result.fault ? [result.fault.message] : [])];
-  if (problems.length > 0) throw new DesignError(problems.join('\n'), result.fault?.location);
+  if (problems.length > 0) throw new DesignError(problems.join('\n'), { location: result.fault?.location });
 }
 
 export function refuseLoneFinding({ replay, finding }: ReplayFlags): void {
@@ -84,10 +84,8 @@ async function replay(paths: string[], reportPath: string, flags: RunFlags): Pro
     printer.add(columns.map((column) => column[row]));
   printer.flush();
   say(`replayed ${finding.kind}: ${finding.message}`);
-  throw new DesignError(
-    message,
-    finding.witness.sources.find(({ file, line }) => finding.message.includes(`${file}:${line}`)),
-  );
+  const location = finding.witness.sources.find(({ file, line }) => finding.message.includes(`${file}:${line}`));
+  throw new DesignError(message, { location });
 }
 
 function emulate(

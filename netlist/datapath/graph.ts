@@ -74,7 +74,7 @@ export function inOrder(gates: readonly ThresholdGate[]): ThresholdGate[] {
     if (!other && !gate.inputs.includes(gate.output)) return gate;
     throw new DesignError(
       locate(`"${gate.name}" is in a loop of logic with no register. Put three in it`, gate.location),
-      gate.location,
+      { location: gate.location },
     );
   });
 }

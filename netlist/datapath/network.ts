@@ -53,10 +53,9 @@ function planHandshakes(datapath: Datapath, { completion = 'word', withSleep, no
   }
   if (stuck) {
     const rule = 'A loop needs three registers for each token, and at least one that starts at DATA';
-    throw new DesignError(
-      locate(`"${stuck.name}" could never pass a token on. ${rule}`, datapath.location),
-      datapath.location,
-    );
+    throw new DesignError(locate(`"${stuck.name}" could never pass a token on. ${rule}`, datapath.location), {
+      location: datapath.location,
+    });
   }
   const note = (message: string) => notify?.({ severity: 'note', message });
   note(`completion is bit-wise, since "${first.name}" would deadlock as a part of a whole word`);

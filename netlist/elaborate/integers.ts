@@ -15,8 +15,8 @@ const MAX_NETS = 8;
 const MAX_CASES = 2 ** MAX_NETS;
 /** With more cases than this it pays to drop those that cannot occur. */
 const FEW_CASES = 32;
-/** For all of a design's operations on more than `MAX_CASES` pairs of cases. It is enough to compare two numbers of 7 bits. */
-const MAX_WIDE_PAIRS = 20_000;
+/** For all of a design's operations on more than `MAX_CASES` pairs of cases. It is enough for 30 comparisons of 7 bits. */
+const MAX_WIDE_PAIRS = 500_000;
 
 export function isVarying(integer: number): boolean {
   return integer >= FIRST_VARYING;

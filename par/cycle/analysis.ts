@@ -55,7 +55,7 @@ export function analyseCycle(
   const circuit = { ...routed, ...withJitter(routed, jitterPercent, seed) };
   const feed = { vectors, seed, tokens: options.tokens ?? (vectors.size === 0 ? ANALYSIS_TOKENS : undefined) };
   const { fault, report } = runCircuit(circuit, { ...feed, onRow: () => {} });
-  if (fault) throw new DesignError(fault.message, fault.location);
+  if (fault) throw new DesignError(fault.message, { location: fault.location });
   const cycle = findCriticalCycle(circuit, feed);
   const retimer = new Retimer(circuit, configuration.architecture, record(circuit, configuration.architecture, seed));
   const estimatePs = retimer.cycleTimePs(circuit.wirePs);

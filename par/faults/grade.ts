@@ -149,7 +149,9 @@ function checkSound(circuit: RoutedCircuit, test: Test, seed: number): number {
   const { fault, report } = runCircuit(circuit, { ...test, seed, onRow() {} });
   const problem = fault?.message ?? (report.mismatches > 0 && plural(report.mismatches, 'wrong result'));
   if (problem)
-    throw new DesignError(`faults cannot be graded, as the device fails without any: ${problem}`, fault?.location);
+    throw new DesignError(`faults cannot be graded, as the device fails without any: ${problem}`, {
+      location: fault?.location,
+    });
   return report.tokens;
 }
 

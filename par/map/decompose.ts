@@ -220,7 +220,7 @@ function cannotHold({ origins: [origin] }: Draft): DesignError {
   const gate = origin ? `"${origin.name}", a ${origin.cell}` : 'a constant';
   return new DesignError(
     `the design does not fit: the element cannot be made into ${gate}. Its functions need at least TH11, TH12 and TH22`,
-    origin?.location,
+    { location: origin?.location },
   );
 }
 
