@@ -1,6 +1,6 @@
 /**
  * Judges an output that has given more tokens than were due. A design may rightly do so: it may hold some from reset, or
- * make two of one. So the count is held to other runs of the same device.
+ * make two of one. So the count is held to a run of the same device with no wire delay.
  */
 import type { Vectors } from '../../netlist/channel.js';
 import { plural } from '../../netlist/wording.js';
@@ -25,28 +25,15 @@ export function findSurplus(
   const inputs = links.filter(({ channel }) => channel.direction === 'input');
   const fed = inputs.reduce((most, { stream }) => Math.max(most, stream?.length ?? 0), 0);
   const excessOf = ({ count, stream }: Link): number => count - Math.max(fed, stream?.length ?? 0);
-  if (inputs.length === 0 || links.every((link) => excessOf(link) <= 0)) return undefined;
-  const fromReset = rerun(circuit, new Map());
-  const suspects = links.filter((link, at) => excessOf(link) > (fromReset?.[at] ?? 0));
-  const gave = ({ channel, count }: Link): string => `output "${channel.name}" gave ${plural(count, 'token')}`;
-  // A column that is shorter than the inputs' may only be a sample of what to expect.
-  const listed = suspects.find(({ stream }) => stream && stream.length >= fed);
-  if (listed)
-    return {
-      link: listed,
-      message: `${gave(listed)}, and ${listed.stream?.length} were expected. If it should give more, list them all`,
-    };
-  if (suspects.length === 0 || !isWorthRepeating(emulation)) return undefined;
+  const suspects = links.filter((link) => excessOf(link) > 0);
+  if (inputs.length === 0 || suspects.length === 0 || !isWorthRepeating(emulation)) return undefined;
   const vectors = new Map(inputs.map(({ channel, stream }) => [channel.name, stream ?? []]));
   const unhindered = rerun({ ...circuit, wirePs: new Int32Array(circuit.wirePs.length) }, vectors);
   const dueOf = (link: Link): number => unhindered?.[links.indexOf(link)] ?? link.count;
   const link = suspects.find((one) => one.count > dueOf(one));
-  return (
-    link && {
-      link,
-      message: `${gave(link)}, and gives ${dueOf(link)} with no wire delay. A glitch has passed for a token`,
-    }
-  );
+  if (!link) return undefined;
+  const gave = `output "${link.channel.name}" gave ${plural(link.count, 'token')}`;
+  return { link, message: `${gave}, and gives ${dueOf(link)} with no wire delay. A glitch has passed for a token` };
 }
 
 /** Behind a mutex, other delays may rightly send a token another way. */

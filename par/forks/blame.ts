@@ -8,18 +8,18 @@ import { describeRace } from './wording.js';
 /** A run that has gone this many tokens past the failure is taken to be cured. */
 const TOKENS_PAST = 8;
 
-/** The first of the suspects that fails a run when those after it are cured. There is none if curing all does not help. */
+/** Cures ever more of the suspects, and blames the one that cures the run. There is none if curing all does not help. */
 export function findCulprit(
   circuit: Circuit,
   suspects: readonly Fork[],
   fails: (circuit: Circuit) => boolean,
 ): Fork | undefined {
-  const failsWith = (count: number): boolean => {
+  const cures = (count: number): boolean => {
     const wirePs = circuit.wirePs.slice();
-    for (const { connection, overtakingPs } of suspects.slice(count)) wirePs[connection] = Math.max(0, overtakingPs);
-    return fails({ ...circuit, wirePs });
+    for (const { connection, overtakingPs } of suspects.slice(0, count)) wirePs[connection] = Math.max(0, overtakingPs);
+    return !fails({ ...circuit, wirePs });
   };
-  return suspects.length === 0 || failsWith(0) ? undefined : suspects[leastWhere(suspects.length, failsWith) - 1];
+  return suspects.length > 0 && cures(suspects.length) ? suspects[leastWhere(suspects.length, cures) - 1] : undefined;
 }
 
 /** A small count from 1 to `most` that passes a test which `most` passes. It tries small ones first, as they are quick. */

@@ -110,12 +110,10 @@ describe('more tokens than are due', () => {
     assign a_ack = seen & ~y_ack | a_ack & ~(done & ~y_ack), done = second & y_ack | done & a_ack, y = first | second;
   endmodule`);
 
-  it('are a fault if they pass a full column of expected values', () => {
-    const { fault } = runUnplaced(doubler, { vectors: vectorsOf({ a: [0, 0], y: [0, 0] }) });
-    expect(fault).toMatchObject({
-      kind: 'extra-token',
-      message: expect.stringContaining('gave 4 tokens, and 2 were expected'),
-    });
+  it('are warned of if they pass a full column of expected values', () => {
+    const { fault, notices } = runUnplaced(doubler, { vectors: vectorsOf({ a: [0, 0], y: [0, 0] }) });
+    expect(fault).toBeUndefined();
+    expect(notices.map(({ message }) => message)).toContain('output "y" gave 2 tokens more than were expected');
   });
 
   it('are no fault if the design is made to give them', () => {
