@@ -67,6 +67,12 @@ function isSameFault(ours: InputError, theirs: unknown): boolean {
   return (
     theirs instanceof InputError &&
     /syntax error|defined nowhere|has no parameter/.test(theirs.message) &&
-    !/is not supported|past the limit/.test(ours.message)
+    !/is not supported|past the limit/.test(ours.message) &&
+    !isPassedOver(ours, theirs)
   );
+}
+
+/** Yosys defines SYNTHESIS, so it may get past text that our reader stops at, and then meet the true fault. */
+function isPassedOver({ location: ours }: InputError, { location: theirs, message }: InputError): boolean {
+  return message.includes('syntax error') && ours?.file === theirs?.file && (ours?.line ?? 0) + 1 < (theirs?.line ?? 0);
 }

@@ -53,4 +53,8 @@ describe('refusals', () => {
   ])('%s', async (name, message) => {
     await expect(open(name, { as: 'boolean' })).rejects.toThrow(message);
   });
+
+  it('yosys/wrongerror.sv, when it is not said to be RTL', async () => {
+    await expect(open('yosys/wrongerror.sv', {})).rejects.toThrow('wrongerror.sv:6: ');
+  });
 });
