@@ -146,13 +146,13 @@ class ModuleWriter extends VerilogExpressions {
       always @(a or u or s or t) begin ${starts.join(' ')} ${body} r = ${this.expression(variables, 1)}; ${decoding} end`;
   }
 
-  /** The index is copied, since Icarus 11 gives a `genvar` too few bits. */
+  /** Icarus 11 gives a `genvar` too few bits, so it is copied, and cuts a condition to 63 bits, so that is reduced first. */
   private generate(): string {
     const { dice } = this;
     const constant = (): string => this.expression([...this.constants, { name: 'G' }, { name: 'G' }], 2);
     const drive = (): string => `assign y[4 * (g + 1) +: 4] = ${this.onSignals(2, [{ name: 'G' }, { name: 'L' }])};`;
     const choice = dice.either(
-      () => `if (${constant()}) ${drive()} else if (${constant()}) ${drive()} else ${drive()}`,
+      () => `if (|(${constant()})) ${drive()} else if (|(${constant()})) ${drive()} else ${drive()}`,
       () => `case (G + ${dice.between(0, 2)}) 0, 3: ${drive()} 1: ${drive()} default: ${drive()} endcase`,
     );
     const loop = dice.pick(['g = -1; g < 2; g = g + 1', 'g = 1; g >= -1; g = g - 1']);
