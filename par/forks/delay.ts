@@ -3,7 +3,6 @@ import { typicalWire } from '../../fabric/architecture.js';
 import { driverOf, listAt, readerOf } from '../../fabric/network.js';
 import { Vacancies } from '../place/vacancies.js';
 import type { Rerouter } from '../route/reroute.js';
-import { canBuffer } from '../wiring.js';
 import type { Buffer } from './buffers.js';
 import type { Race, Survey } from './survey.js';
 import { legsTo } from './threats.js';
@@ -89,7 +88,7 @@ export class Delayer {
       const cost = length / delayPs + weightOf(connection) + (isAcknowledged ? 0 : settings.riskCost);
       options.push({ connection, means: 'detour', cost });
     }
-    if (this.mayBuffer && net !== source && canBuffer(architecture)) {
+    if (this.mayBuffer && net !== source) {
       const weight = listAt(graph.fanout, net).reduce((sum, branch) => sum + weightOf(branch), 0);
       const isAck = handshakes.isCompletion(net) || circuit.blocks[net].label?.role === 'ack';
       const isSafe = isAck && !listAt(graph.fanout, net).some((branch) => losers.has(branch));

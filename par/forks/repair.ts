@@ -9,7 +9,7 @@ import type { Placement } from '../place/place.js';
 import { Rerouter } from '../route/reroute.js';
 import { type RouteOptions, route, routeWider } from '../route/route.js';
 import type { Router, RouterState } from '../route/router.js';
-import { type Wiring, wireAdded } from '../wiring.js';
+import { canBuffer, type Wiring, wireAdded } from '../wiring.js';
 import { withBuffers } from './buffers.js';
 import { Delayer, type Means, type PlacedBuffer } from './delay.js';
 import { type Fork, forksOf } from './margins.js';
@@ -113,7 +113,7 @@ class Repair {
   /** By net. */
   private readonly tries = new Map<number, number>();
   private readonly renegotiated = new Set<number>();
-  private mayBuffer = true;
+  private mayBuffer: boolean;
 
   constructor(
     private readonly router: Router,
@@ -121,6 +121,7 @@ class Repair {
     private readonly timingWeights: ArrayLike<number>,
   ) {
     this.rerouter = new Rerouter(router);
+    this.mayBuffer = canBuffer(router.device.architecture);
   }
 
   /** With `nets`, only their forks are looked at. */
